@@ -1,0 +1,43 @@
+"""Optimal savings: the income fluctuation problem, its long run, and its equilibria.
+
+The names below, and those of :mod:`ifp_lib.growth`, are the public interface.
+Arrays over the state space have shape ``(grid size, number of income states)``.
+"""
+
+from . import growth
+from ._accuracy import SteadyState, euler_errors, steady_state
+from ._checks import ConvergenceError
+from ._distribution import Distribution, stationary_distribution
+from ._equilibrium import (
+    AiyagariEquilibrium,
+    HuggettEquilibrium,
+    aiyagari_equilibrium,
+    huggett_equilibrium,
+)
+from ._income import income_process
+from ._model import ConsumerProblem
+from ._operators import bellman_operator, coleman_operator, initialize
+from ._simulation import compute_asset_series
+from ._solvers import Solution, solve
+
+__all__ = [
+    "AiyagariEquilibrium",
+    "ConsumerProblem",
+    "ConvergenceError",
+    "Distribution",
+    "HuggettEquilibrium",
+    "Solution",
+    "SteadyState",
+    "aiyagari_equilibrium",
+    "bellman_operator",
+    "coleman_operator",
+    "compute_asset_series",
+    "euler_errors",
+    "growth",
+    "huggett_equilibrium",
+    "income_process",
+    "initialize",
+    "solve",
+    "stationary_distribution",
+    "steady_state",
+]

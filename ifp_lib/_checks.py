@@ -1,0 +1,118 @@
+"""Input checks. Each message names the argument, its value, the rule and the cure."""
+
+import math
+import numbers
+import sys
+import warnings
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+MAX_GRID = 1_000_000
+MAX_STATES = 1_000
+MAX_CELLS = 10_000_000  # grid points times income states, or times shocks
+MAX_PERIODS = 100_000_000
+
+
+class ConvergenceError(RuntimeError):
+    """An iteration did not reach its tolerance, or a market does not clear."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the first caller outside this package."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("ifp_lib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def number(name: str, x: Any, above: float = -math.inf, below: float = math.inf) -> float:
+    """Return ``x`` as a finite float, strictly between the two bounds."""
+    if isinstance(x, np.ndarray) and x.ndim == 0:
+        x = x.item()
+    if isinstance(x, bool) or not isinstance(x, numbers.Real) or not math.isfinite(x):
+        raise ValueError(f"{name} = {x!r} is not a finite number. Pass a real number.")
+    if not above < float(x) < below:
+        rule = f"{name} > {above:g}" if below == math.inf else f"{name} in ({above:g}, {below:g})"
+        raise ValueError(f"{name} = {float(x):g} is out of range. Choose {rule}.")
+    return float(x)
+
+
+def count(name: str, x: Any, least: int, limit: int = sys.maxsize) -> int:
+    """Return ``x`` as an int from ``least`` to ``limit``."""
+    if number(name, x) % 1 or x < least:
+        raise ValueError(f"{name} = {x} is not allowed. Choose a whole number, {least} or more.")
+    if x > limit:
+        raise ValueError(f"{name} = {int(x):,} is past the limit of {limit:,}. Choose less.")
+    return int(x)
+
+
+def array(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:
+    """Return a finite float copy of ``x``, of the given shape if there is one."""
+    try:
+        if np.iscomplexobj(x):
+            raise TypeError("it is complex")
+        values = np.array(x, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from None
+    if shape is not None and values.shape != shape:
+        raise ValueError(f"{name} has shape {values.shape}. This model needs shape {shape}.")
+    if not np.isfinite(values).all():
+        bad = values[~np.isfinite(values)][0]
+        raise ValueError(f"{name} contains {bad}. Every entry must be finite: no NaN or infinity.")
+    return values
+
+
+def vector(name: str, x: Any, least: int, limit: int) -> Array:
+    """Return a finite one-dimensional copy of ``x`` with ``least`` to ``limit`` entries."""
+    if hasattr(x, "__len__") and getattr(x, "ndim", 1):
+        count(f"len({name})", len(x), least, limit)
+    values = array(name, x)
+    if values.ndim != 1:
+        raise ValueError(f"{name} has shape {values.shape}. Pass a flat list of numbers.")
+    return values
+
+
+def positive(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:
+    """Return a float copy of ``x``, whose entries must all be positive."""
+    values = array(name, x, shape)
+    if (values <= 0).any():
+        raise ValueError(f"{name} contains {values.min():g}. Every entry must be positive.")
+    return values
+
+
+def indices(name: str, x: Any, size: int) -> NDArray[np.intp]:
+    """Return ``x`` as indices of ``size`` income states."""
+    values = array(name, x)
+    bad = (values < 0) | (values >= size) | (values != np.floor(values))
+    if bad.any():
+        raise ValueError(
+            f"{name} contains {values[bad][0]:g}, which is not the index of an income state. "
+            f"Use whole numbers from 0 to {size - 1}."
+        )
+    return values.astype(np.intp)
+
+
+def choice(name: str, x: Any, choices: Collection[str]) -> None:
+    """Refuse ``x`` unless it is one of ``choices``."""
+    if not isinstance(x, str) or x not in choices:
+        raise ValueError(f"{name} = {x!r} is unknown. Choose from {', '.join(map(repr, choices))}.")
+
+
+def instance(name: str, x: Any, kind: type, source: str) -> None:
+    """Refuse ``x`` unless it is a ``kind``, which ``source`` makes."""
+    if not isinstance(x, kind):
+        raise ValueError(f"{name} has type {type(x).__name__}. Pass the result of {source}.")
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Return a random generator that leaves NumPy's global one alone."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(f"seed = {seed!r} is not usable. Pass an integer, 0 or more.") from None

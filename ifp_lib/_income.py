@@ -1,0 +1,121 @@
+"""Income as a finite Markov chain."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks as check
+from ._checks import Array
+from ._compile import compiled
+
+
+def income_process(
+    rho: float, sigma: float, n: int, method: str = "rouwenhorst"
+) -> tuple[Array, Array]:
+    """Approximate an AR(1) process for log income by a Markov chain.
+
+    Parameters
+    ----------
+    rho, sigma
+        The autocorrelation and the *unconditional* standard deviation of log income.
+    n
+        The number of states.
+    method
+        ``"rouwenhorst"``, or ``"tauchen"`` with a width of 3 standard deviations.
+
+    Returns
+    -------
+    Pi, z_vals
+        The transition matrix, and income levels with a long-run mean of 1.
+
+    Examples
+    --------
+    >>> Pi, z_vals = income_process(rho=0.9, sigma=0.2, n=3)
+    >>> z_vals.round(3)
+    array([0.739, 0.98 , 1.301])
+    """
+    rho, sigma = check.number("rho", rho, -1, 1), check.number("sigma", sigma, 0, 10)
+    n = check.count("n", n, 1, check.MAX_STATES // 2)  # quantecon recurses once per state
+    check.choice("method", method, ("rouwenhorst", "tauchen"))
+    if n == 1:
+        return np.ones((1, 1)), np.ones(1)
+    import quantecon  # here, because it takes a second to import
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The API of rouwenhorst")
+        chain = getattr(quantecon, method)(n, rho, sigma * np.sqrt(1 - rho**2))
+    if np.diag(chain.P).max() > 1 - 1e-12:
+        raise ValueError(
+            f"rho = {rho:g} is too persistent for {n} states by {method}: income would never "
+            "change. Use more states, or method='rouwenhorst'."
+        )
+    levels = np.exp(chain.state_values)
+    return np.array(chain.P), levels / (long_run_shares(chain.P) @ levels)
+
+
+def checked_chain(Pi: ArrayLike, z_vals: ArrayLike) -> tuple[Array, Array]:
+    """Return a valid transition matrix and income levels."""
+    z = check.vector("z_vals", z_vals, 1, check.MAX_STATES)
+    if z.min() <= 0:
+        raise ValueError(
+            f"z_vals contains {z.min():g}, but income must be positive. "
+            "If these are logs, pass np.exp(z_vals)."
+        )
+    P = check.array("Pi", Pi)
+    if P.shape != (len(z), len(z)):
+        raise ValueError(
+            f"Pi has shape {P.shape}, but z_vals has {len(z)} entries. "
+            "Give Pi one row and one column for each income state."
+        )
+    if P.min() < 0:
+        raise ValueError(f"Pi has the negative entry {P.min():g}. Probabilities must be 0 or more.")
+    sums = P.sum(axis=1)
+    row = int(np.abs(sums - 1).argmax())
+    if abs(sums[row] - 1) > 0.01 + 1e-12:
+        transposed = np.abs(P.sum(axis=0) - 1).max() <= 0.01 + 1e-12
+        cure = "Its columns sum to 1: pass its transpose." if transposed else "Correct that row."
+        raise ValueError(f"Row {row} of Pi sums to {sums[row]:g}, but rows must sum to 1. {cure}")
+    if abs(sums[row] - 1) > 1e-6 + 1e-12:
+        check.warn(f"Row {row} of Pi sums to {sums[row]:.7g}. The rows were rescaled to sum to 1.")
+    return P / sums[:, None], z
+
+
+def long_run_shares(Pi: Array) -> Array:
+    """Return the stationary distribution of ``Pi``, which must be unique."""
+    reaches = np.eye(len(Pi)) + (Pi > 0)
+    for _ in range(len(Pi).bit_length()):
+        reaches = np.sign(reaches @ reaches)
+    recurrent = reaches.all(axis=0)
+    if not recurrent.any():
+        raise ValueError(
+            "Pi has more than one stationary distribution, so the long run depends on where a "
+            "household starts. Connect the income states, or study each closed group alone."
+        )
+    flows = Pi[recurrent][:, recurrent].T.copy()
+    np.fill_diagonal(flows, 0)
+    flows -= np.diag(flows.sum(axis=0))
+    flows[-1] = 1  # one balance of flows is redundant: ask for a total of 1 in its place
+    shares = np.zeros(len(Pi))
+    shares[recurrent] = np.maximum(np.linalg.solve(flows, np.eye(len(flows))[-1]), 0)
+    return shares
+
+
+def draw_states(Pi: Array, T: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Draw ``T`` income states, the first from the stationary distribution.
+
+    quantecon can do this too, but cannot be imported where no folder is writable.
+    """
+    thresholds = np.cumsum(np.vstack([Pi, long_run_shares(Pi)]), axis=1)
+    return _walk(thresholds / thresholds[:, -1:], rng.random(T))
+
+
+@compiled
+def _walk(thresholds: Array, uniforms: Array) -> NDArray[np.intp]:
+    states, state = np.empty(len(uniforms), np.intp), len(thresholds) - 1
+    for t, uniform in enumerate(uniforms):
+        row, state = state, 0
+        while thresholds[row, state] <= uniform:
+            state += 1
+        states[t] = state
+    return states

@@ -1,0 +1,182 @@
+"""The household's savings problem."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._checks import Array
+from ._income import checked_chain
+from ._records import Model
+from ._search import Function
+from ._utility import LOG, Scalar, make_utility
+
+
+class ConsumerProblem(Model):
+    r"""A household that saves out of Markov income, subject to a borrowing limit.
+
+    It maximises :math:`\mathbb E \sum_t \beta^t u(c_t)` subject to
+    :math:`c_t + a_{t+1} \le R a_t + z_t` and :math:`a_{t+1} \ge -b`.
+
+    Parameters
+    ----------
+    r, beta
+        The interest rate and the discount factor, with ``beta * (1 + r) < 1``.
+    Pi, z_vals
+        ``Pi[i, j]`` is the chance that income moves from ``z_vals[i]`` to ``z_vals[j]``.
+    b
+        The borrowing limit. A negative ``b`` is a minimum balance.
+    grid_max, grid_size
+        The top and the size of an even asset grid that starts at ``-b``.
+    u, du
+        Your own utility and marginal utility, as plain functions.
+    gamma
+        In their absence, the coefficient of CRRA utility. 1 gives log utility.
+    asset_grid
+        An increasing grid that starts at ``-b``, in place of the even one.
+
+    Attributes
+    ----------
+    R
+        The gross interest rate ``1 + r``.
+    cash
+        Cash on hand ``R a + z + b``, of shape ``(grid_size, len(z_vals))``.
+    c_min
+        ``min(z_vals) - r b``, all that the poorest household can consume.
+
+    Examples
+    --------
+    >>> ConsumerProblem().replace(r=0.03, b=1)
+    ConsumerProblem(r=0.03, beta=0.96, b=1, gamma=1; 2 income states; 50 points on [-1, 16])
+    """
+
+    r: float
+    R: float
+    beta: float
+    Pi: Array
+    z_vals: Array
+    b: float
+    grid_max: float
+    grid_size: int
+    asset_grid: Array
+    cash: Array
+    c_min: float
+    gamma: float | None
+    u: Function
+    du: Function
+    du_inverse: Function
+
+    def __init__(
+        self,
+        r: float = 0.01,
+        beta: float = 0.96,
+        Pi: ArrayLike = ((0.6, 0.4), (0.05, 0.95)),
+        z_vals: ArrayLike = (0.5, 1.0),
+        b: float = 0.0,
+        grid_max: float = 16,
+        grid_size: int = 50,
+        u: Scalar | None = None,
+        du: Scalar | None = None,
+        *,
+        gamma: float | None = LOG,
+        asset_grid: ArrayLike | None = None,
+    ) -> None:
+        r, beta, b = (
+            check.number("r", r, -1),
+            check.number("beta", beta, 0, 1),
+            check.number("b", b),
+        )
+        Pi, z_vals = checked_chain(Pi, z_vals)
+        _check_economics(r, beta, b, z_vals.min())
+        grid = _make_grid(b, grid_max, grid_size, asset_grid, len(z_vals))
+        c_min = float(z_vals.min() - r * b)
+        utility = make_utility(u, du, gamma, c_min, (1 + r) * grid[-1] + z_vals.max() + b)
+        fields: dict[str, Any] = dict(r=r, beta=beta, Pi=Pi, z_vals=z_vals, b=b)
+        arguments = fields | dict(u=u, du=du, gamma=gamma)
+        fields |= dict(R=1 + r, c_min=c_min, _arguments=arguments, **utility._asdict())
+        super().__init__(**_with_grid(fields, grid, even=asset_grid is None))
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some arguments changed, checked like a new model.
+
+        A new ``grid_max`` or ``grid_size`` brings back the even grid.
+        """
+        if changes.keys() & {"grid_max", "grid_size"}:
+            changes.setdefault("asset_grid", None)
+        return super().replace(**changes)
+
+    def __repr__(self) -> str:
+        utility = "own utility" if self.gamma is None else f"gamma={self.gamma:g}"
+        return (
+            f"ConsumerProblem(r={self.r:g}, beta={self.beta:g}, b={self.b:g}, {utility}; "
+            f"{len(self.z_vals)} income states; "
+            f"{self.grid_size} points on [{self.asset_grid[0]:g}, {self.grid_max:g}])"
+        )
+
+
+def check_problem(cp: ConsumerProblem) -> None:
+    check.instance("cp", cp, ConsumerProblem, "ConsumerProblem(...)")
+
+
+def on_grid(cp: ConsumerProblem, grid: Array) -> ConsumerProblem:
+    """Return ``cp`` on a grid of the library's own making, without checking it all again."""
+    moved = object.__new__(ConsumerProblem)
+    distinct = np.concatenate(([True], grid[1:] > grid[:-1]))  # a huge b can round points together
+    moved.__setstate__(_with_grid(vars(cp), grid[distinct], even=False))
+    return moved
+
+
+def _with_grid(fields: dict[str, Any], grid: Array, even: bool) -> dict[str, Any]:
+    r, b, extent = fields["r"], fields["b"], dict(grid_max=float(grid[-1]), grid_size=len(grid))
+    # In this form cash is exact at a = -b, however near b is to the natural limit.
+    cash = (1 + r) * (grid[:, None] + b) + (fields["z_vals"] - r * b)
+    arguments = fields["_arguments"] | extent | dict(asset_grid=None if even else grid)
+    return fields | extent | dict(asset_grid=grid, cash=cash, _arguments=arguments)
+
+
+def _check_economics(r: float, beta: float, b: float, z_min: float) -> None:
+    if beta * (1 + r) >= 1:
+        hint = f" If you meant {r:g} percent, pass r = {r / 100:g}." if r >= 0.5 else ""
+        raise ValueError(
+            f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "
+            f"be below 1, or assets grow without bound. Choose r < {1 / beta - 1:g}.{hint}"
+        )
+    if z_min - r * b <= 0 and r > 0:
+        raise ValueError(
+            f"b = {b:g} is {'at' if z_min == r * b else 'beyond'} the natural borrowing limit "
+            f"min(z_vals) / r = {z_min / r:g}: the poorest household could not pay the "
+            f"interest. Choose b < {z_min / r:g}."
+        )
+    if z_min - r * b <= 0:
+        raise ValueError(
+            f"b = {b:g} with r = {r:g} gives min(z_vals) - r * b = {z_min - r * b:g}: the poorest "
+            f"household could not keep up the minimum balance. Choose b > {z_min / r:g}."
+        )
+
+
+def _make_grid(b: float, top: float, size: int, given: ArrayLike | None, states: int) -> Array:
+    limit, bottom = min(check.MAX_GRID, check.MAX_CELLS // states), 0.0 - b
+    if given is None:
+        if check.number("grid_max", top) <= bottom:
+            raise ValueError(
+                f"grid_max = {top:g} is not above the lowest asset level -b = {bottom:g}. "
+                f"Choose grid_max > {bottom:g}."
+            )
+        grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
+    else:
+        grid = check.vector("asset_grid", given, 2, limit)
+        if abs(grid[0] - bottom) <= 1e-12 * (abs(b) + np.ptp(grid)):
+            grid[0] = bottom
+    if (flat := grid[1:] <= grid[:-1]).any():
+        i = int(flat.argmax())
+        raise ValueError(
+            f"asset_grid must be strictly increasing, but {grid[i]:g} is followed by "
+            f"{grid[i + 1]:g}. Sort it and drop repeats, as np.unique does."
+        )
+    if grid[0] != bottom:
+        raise ValueError(
+            f"asset_grid starts at {grid[0]:g}, but must start at the borrowing limit "
+            f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid."
+        )
+    return grid

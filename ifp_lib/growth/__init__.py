@@ -1,0 +1,16 @@
+"""The stochastic optimal growth model. Arrays hold one value for each point of the grid."""
+
+from ._model import GrowthModel, c_star, v_star
+from ._operators import bellman_operator, coleman_operator
+from ._solvers import GrowthSolution, simulate, solve
+
+__all__ = [
+    "GrowthModel",
+    "GrowthSolution",
+    "bellman_operator",
+    "c_star",
+    "coleman_operator",
+    "simulate",
+    "solve",
+    "v_star",
+]

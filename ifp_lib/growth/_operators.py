@@ -1,0 +1,65 @@
+"""The Bellman and Coleman operators of the growth model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .._interpolation import Interpolant
+from .._search import find_root, maximize
+from ._model import GrowthModel, check_model
+
+ALMOST_ALL = 1 - 1e-12  # a user's f and du need not be defined at 0
+
+
+def bellman_operator(w: ArrayLike, model: GrowthModel, return_policy: bool = False) -> Array:
+    """Return ``Tw`` on the grid or, with ``return_policy``, the ``w``-greedy policy.
+
+    If ``w`` or ``f`` is not concave, the search for a maximum covers 32 stretches in turn.
+
+    Examples
+    --------
+    >>> model = GrowthModel()
+    >>> greedy = bellman_operator(v_star(model.grid, model), model, return_policy=True)
+    >>> print(f"{greedy[-1] / model.grid[-1]:.3f}")
+    0.616
+    """
+    check_model(model)
+    y, shocks = model.grid, np.sort(model.shocks)  # sorted points interpolate faster
+    w_next = Interpolant(y, check.array("w", w, y.shape))
+
+    def value(c: Array) -> Array:
+        y_next = np.outer(model.f(y - c), shocks)
+        return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
+
+    one_peak = has_concave_production(model) and not len(w_next.convex_knots())
+    breaks = [] if one_peak else np.outer(np.arange(31, 0, -1) / 32, y)
+    greedy, Tw = maximize(value, upper=ALMOST_ALL * y, breaks=breaks)
+    return greedy if return_policy else Tw
+
+
+def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
+    """Return ``Kc``: today's best consumption on the grid, if tomorrow's follows ``c``.
+
+    Examples
+    --------
+    >>> model = GrowthModel()
+    >>> exact = c_star(model.grid, model)
+    >>> np.allclose(coleman_operator(exact, model), exact)
+    True
+    """
+    check_model(model)
+    y, shocks = model.grid, np.sort(model.shocks)
+    c = check.positive("c", c, y.shape)
+    c_next = Interpolant(np.append(0, y), np.append(0, c))  # no output, no consumption
+
+    def euler_gap(t: Array) -> Array:
+        y_next = np.outer(model.f(y - t), shocks)
+        expected = (model.du(c_next(y_next)) * shocks).mean(axis=1)
+        return model.du(t) - model.beta * model.df(y - t) * expected
+
+    return find_root(euler_gap, lower=(1 - ALMOST_ALL) * y, upper=ALMOST_ALL * y)
+
+
+def has_concave_production(model: GrowthModel) -> bool:
+    return not len(Interpolant(model.grid, model.f(model.grid)).convex_knots())
