@@ -1,6 +1,7 @@
 """How accurate an answer is, and answers to a stated accuracy."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,7 +72,7 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4) -> SteadyState:
     """Find mean assets to within ``rtol`` times mean cash on hand ``E[R a + z + b]``.
 
     Ignores ``cp.asset_grid``. It fits a grid to the distribution, and doubles its size
-    until the last three answers show that the error is small enough. Raises
+    until the last four answers show that the error is small enough. Raises
     :class:`ConvergenceError` if that needs over 524,288 points or 4 million cells.
 
     Examples
@@ -88,22 +89,19 @@ def refine(cp: ConsumerProblem, rtol: float, near: SteadyState | None = None) ->
     """Do the work of :func:`steady_state`, starting from a similar result if there is one."""
     shares = long_run_shares(cp.Pi)
     income, limit = float(shares @ cp.cash[0]), min(LARGEST_SIZE, MOST_CELLS // len(shares))
-    top, size, fitted = 100 * float(cp.cash[0].max()), FIRST_SIZE // 2, False
+    top, size = 100 * float(cp.cash[0].max()), FIRST_SIZE // 2  # a first look, to find the top
     means: list[float] = []
     while top < 1e15 * income:
         near = long_run(on_grid(cp, _grid(income, top, size) - cp.b), rtol, shares, near)
         reach = _reach(near)
         if reach >= near.distribution.grid[-1] + cp.b:  # the grid cuts the tail short
-            top, size, means = (2 * top, size, []) if fitted else (30 * top, size + 8, [])
+            top *= 2 if size >= FIRST_SIZE else 30
             continue
-        # Coarse grids smear the tail, so the right top can come into view only later.
-        if not fitted or 1.1 * reach + 0.01 * income < top / 4:
-            top, size, fitted, means = 1.1 * reach + 0.01 * income, max(size, FIRST_SIZE), True, []
-            continue
-        means.append(near.mean_assets)
-        if len(means) >= 3:
+        if size >= FIRST_SIZE:
+            means.append(near.mean_assets)
+        if len(means) >= 4:
             target = rtol * (cp.R * (near.mean_assets + cp.b) + income)
-            error = _grid_error(*means[-3:]) + 0.02 * target + 1e-14 * (abs(cp.b) + top)
+            error = _grid_error(means) + 0.02 * target + 1e-14 * (abs(cp.b) + top)
             if error <= target:
                 return SteadyState(**vars(near) | {"error": error})
             if size * max(2, math.sqrt(error / target) / 4) > limit:
@@ -112,7 +110,9 @@ def refine(cp: ConsumerProblem, rtol: float, near: SteadyState | None = None) ->
                     f"{size:,}, mean assets are {near.mean_assets:.8g} and the relative error is "
                     f"{rtol * error / target:.1e}. Choose a larger rtol."
                 )
-        size *= 2
+        size, enough = 2 * size, 1.1 * reach + 0.01 * income
+        if enough < top / 2:  # coarse grids smear the tail, so it can shrink at any stage
+            top = enough
     raise ConvergenceError(
         f"Households still reach the top of a grid that ends at {top:.1e}, so mean assets may "
         "be infinite. Move beta * (1 + r) away from 1, or choose a utility with less prudence."
@@ -126,7 +126,9 @@ def long_run(
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
     tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R) / 10, 1e-13)
     solution = solve_from(near and near.solution, cp, tol=tol, max_iter=20_000)
-    found = distribution_from(near and near.distribution, solution, shares, min(rtol, 1e-3) / 100)
+    # Small grids start afresh, so that no stray mass is inherited from a poor first look.
+    start = near.distribution if near and cp.grid_size > 2 * FIRST_SIZE else None
+    found = distribution_from(start, solution, shares, max(min(rtol, 1e-3) / 100, 1e-13))
     return SteadyState(solution=solution, distribution=found, mean_assets=found.mean, error=np.inf)
 
 
@@ -143,13 +145,13 @@ def _reach(result: SteadyState) -> float:
     return float(cp.asset_grid[::-1][np.argmax(above > NEGLIGIBLE * above[-1])] + cp.b)
 
 
-def _grid_error(coarse: float, middle: float, fine: float) -> float:
-    """Estimate the error of ``fine``, from answers on grids of n, 2n and 4n points.
+def _grid_error(means: list[float]) -> float:
+    """Estimate the error of the last of several answers, each on twice as many points.
 
     If errors shrink by a factor k with each doubling, the last change is k - 1 times the
     error left. Theory says k = 4. We trust no more than 2.5, and less if we see less. Kinks
-    can make one change small by luck, so the one before it has a say too.
+    can make one change small by luck, so the two before it have a say too.
     """
-    earlier, last = abs(middle - coarse), abs(fine - middle)
+    earliest, earlier, last = (abs(fine - coarse) for coarse, fine in pairwise(means[-4:]))
     shrink = min(max(earlier / last, 1.5), 2.5) if last else 2.5
-    return max(last, earlier / 3) / (shrink - 1)
+    return max(last, earlier / 3, earliest / 12) / (shrink - 1)

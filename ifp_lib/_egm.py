@@ -21,13 +21,17 @@ COARSEST = 30  # a grid several times this size starts from a thinned copy of it
 HIDDEN = np.linspace(0, 1, 16)
 
 
-def endogenous_points(marginal: Array, saved: Array, cp: ConsumerProblem) -> Knots:
-    """Return the cash and consumption at which each amount ``saved`` is the best choice.
+def endogenous_points(
+    marginal: Array,
+    saved: Array,
+    cp: ConsumerProblem,
+) -> Knots:
+    """Return the cash and consumption that go with each amount saved.
 
     ``marginal[z, k]`` is tomorrow's marginal utility in state z after saving ``saved[k]``.
     """
-    saving = (cp.beta * cp.R * cp.Pi) @ marginal  # the Euler equation's right side
-    c = cp.du_inverse(saving)  # the consumption whose marginal utility matches it
+    saving = (cp.beta * cp.R * cp.Pi) @ marginal  # beta R E[u'(c')]
+    c = cp.du_inverse(saving)  # the Euler equation, solved for c
     cash = c + saved  # the budget constraint, read backwards
     return cash, c
 

@@ -39,7 +39,8 @@ def fixed_point(
     last, history = np.zeros((4, x.size)), np.empty((2, rows, x.size))
     last[3].reshape(x.shape)[:] = floor
     gram, horizons = np.empty((rows, rows)), deque([horizon], maxlen=8)
-    best, best_image, age, rest, distance = math.inf, x, 0, 0, math.inf
+    best, best_image, best_at = math.inf, x, 0
+    age, rest, distance = 0, 0, math.inf
     for iteration in range(1, max_iter + 1):
         image = step(x)
         change, seen = _record(x.ravel(), image.ravel(), last, history, age % rows)
@@ -51,13 +52,14 @@ def fixed_point(
         if distance <= tol:
             return image, iteration
         mixing = memory and iteration > rest
-        if mixing and not change < 100 * best:  # the mix went astray: take plain steps awhile
+        if mixing and (not change < 100 * best or iteration > 2 * best_at + 200):
+            # The mix went astray, or is stuck. Go back, and take plain steps for a while.
             x, best, age, rest = best_image, math.inf, 0, iteration + iteration // 4 + 3
             continue
         if not math.isfinite(change):
             break
         if change < best or not mixing:
-            best, best_image = change, image
+            best, best_image, best_at = change, image, iteration
         x = image
         if mixing and age:
             x = _mix(image.ravel(), last[2], history, gram, age).reshape(x.shape)

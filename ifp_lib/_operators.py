@@ -11,7 +11,7 @@ from ._search import find_root, maximize
 
 
 def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
-    """Return first guesses ``V, c``: consume everything, and value that for ever.
+    """Return first guesses: consume all cash, and value that for ever.
 
     Examples
     --------
@@ -25,8 +25,12 @@ def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
     return V, c
 
 
-def bellman_operator(V: ArrayLike, cp: ConsumerProblem, return_policy: bool = False) -> Array:
-    """Return ``TV`` on the grid or, with ``return_policy``, the ``V``-greedy policy.
+def bellman_operator(
+    V: ArrayLike,
+    cp: ConsumerProblem,
+    return_policy: bool = False,
+) -> Array:
+    """Return TV on the grid or, if asked, the V-greedy policy.
 
     ``V`` and the result have shape ``(grid_size, len(z_vals))``.
 
@@ -52,7 +56,7 @@ def bellman_operator(V: ArrayLike, cp: ConsumerProblem, return_policy: bool = Fa
 
 
 def coleman_operator(c: ArrayLike, cp: ConsumerProblem) -> Array:
-    """Return ``Kc``: today's best consumption on the grid, if tomorrow's follows ``c``.
+    """Return Kc: today's best consumption, if tomorrow's follows c.
 
     ``c`` and the result have shape ``(grid_size, len(z_vals))``.
 

@@ -12,8 +12,12 @@ from ._model import GrowthModel, check_model
 ALMOST_ALL = 1 - 1e-12  # a user's f and du need not be defined at 0
 
 
-def bellman_operator(w: ArrayLike, model: GrowthModel, return_policy: bool = False) -> Array:
-    """Return ``Tw`` on the grid or, with ``return_policy``, the ``w``-greedy policy.
+def bellman_operator(
+    w: ArrayLike,
+    model: GrowthModel,
+    return_policy: bool = False,
+) -> Array:
+    """Return Tw on the grid or, if asked, the w-greedy policy.
 
     If ``w`` or ``f`` is not concave, the search for a maximum covers 32 stretches in turn.
 
@@ -25,7 +29,7 @@ def bellman_operator(w: ArrayLike, model: GrowthModel, return_policy: bool = Fal
     0.616
     """
     check_model(model)
-    y, shocks = model.grid, np.sort(model.shocks)  # sorted points interpolate faster
+    y, shocks = model.grid, np.sort(model.shocks)  # sorted, for speed
     w_next = Interpolant(y, check.array("w", w, y.shape))
 
     def value(c: Array) -> Array:
@@ -39,7 +43,7 @@ def bellman_operator(w: ArrayLike, model: GrowthModel, return_policy: bool = Fal
 
 
 def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
-    """Return ``Kc``: today's best consumption on the grid, if tomorrow's follows ``c``.
+    """Return Kc: today's best consumption, if tomorrow's follows c.
 
     Examples
     --------
@@ -51,7 +55,7 @@ def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
     check_model(model)
     y, shocks = model.grid, np.sort(model.shocks)
     c = check.positive("c", c, y.shape)
-    c_next = Interpolant(np.append(0, y), np.append(0, c))  # no output, no consumption
+    c_next = Interpolant(np.append(0, y), np.append(0, c))  # c(0) = 0
 
     def euler_gap(t: Array) -> Array:
         y_next = np.outer(model.f(y - t), shocks)

@@ -1,0 +1,80 @@
+title: Optimal Savings
+author: The Optimal Savings authors
+copyright: "2026"
+logo: _static/logo.svg
+only_build_toc_files: true
+exclude_patterns: [".*", "*venv*", "**/site-packages", README.md, docs, notebooks, tests]
+bibtex_bibfiles: [lectures/references.bib]
+
+# The book's public address, as https://github.com/OWNER/NAME. See docs/publishing.md.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: force
+  raise_on_error: true
+  show_tb: true
+  stderr_output: error
+  timeout: 600
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, substitution]
+
+html:
+  favicon: _static/logo.svg
+  extra_footer: >-
+    <p>Text under <a href="https://creativecommons.org/licenses/by-sa/4.0/">CC BY-SA 4.0</a>,
+    code under the MIT licence. The first three lectures follow QuantEcon's, by Thomas J. Sargent
+    and John Stachurski.</p>
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: optimal-savings.tex
+
+sphinx:
+  local_extensions:
+    booktools.extension: .
+  recursive_update: true
+  config:
+    # In full, to leave out sphinx_thebe, whose script fails on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - sphinx_comments  # unused, but Jupyter Book sets its options
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - sphinx_exercise
+      - sphinx_proof
+      - sphinxcontrib.bibtex
+      - booktools.extension
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year_round
+    html_context: {default_mode: auto}
+    html_copy_source: false  # the sources hold the hidden checks
+    html_theme_options:
+      logo: {text: Optimal Savings, alt_text: ""}
+      navbar_persistent: []  # a second search box
+      use_download_button: false  # booktools.buttons adds the right one
+      use_fullscreen_button: false
+      pygments_light_style: a11y-high-contrast-light
+      pygments_dark_style: a11y-high-contrast-dark
+    language: en
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      sphinxsetup: verbatimforcewraps=true
+      fvset: \fvset{fontsize=\footnotesize}
+      figure_align: H

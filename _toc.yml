@@ -1,0 +1,21 @@
+format: jb-book
+root: lectures/intro
+parts:
+  - caption: Growth
+    numbered: 2
+    chapters:
+      - file: lectures/optgrowth
+      - file: lectures/coleman_policy_iter
+  - caption: Savings
+    numbered: 2
+    chapters:
+      - file: lectures/ifp
+      - file: lectures/borrowing_limits
+      - file: lectures/accuracy
+      - file: lectures/equilibrium
+      - file: lectures/explorer
+  - caption: Reference
+    chapters:
+      - file: lectures/api
+      - file: lectures/checked_numbers
+      - file: lectures/bibliography

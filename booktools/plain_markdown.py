@@ -1,0 +1,104 @@
+"""Turning the lectures' MyST into the ordinary Markdown that any notebook viewer shows."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import yaml
+from pybtex.database import parse_file
+
+from . import ROOT
+from .listing import source_of
+
+LECTURES = ROOT / "lectures"
+DIRECTIVE = re.compile(r"^```\{([\w:-]+)\} *(.*)\n((?::.*\n)*)((?s:.*?))^```$", re.MULTILINE)
+EQUATION = re.compile(r"^\$\$ \((.+)\)$", re.MULTILINE)
+ROLE = re.compile(r"\{([\w:]+)\}`([^`]+)`")
+
+
+def chapters() -> list[Path]:
+    """Return the numbered pages, in the book's order."""
+    parts = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))["parts"]
+    files = [page["file"] for part in parts if part.get("numbered") for page in part["chapters"]]
+    return [ROOT / f"{file}.md" for file in files]
+
+
+def number_labels() -> dict[str, str]:
+    """Return what the book calls each labelled equation, figure, theorem and exercise."""
+    names = {}
+    for chapter, page in enumerate(chapters(), 1):
+        text, seen = page.read_text("utf-8"), Counter[str]()
+        for count, label in enumerate(EQUATION.findall(text), 1):
+            names[label] = f"{chapter}.{count}"
+        for directive, _, options, body in DIRECTIVE.findall(text):
+            if directive == "glue:figure" or "\n  figure:\n" in body:
+                kind = "Fig."
+            elif directive == "exercise" or directive.startswith("prf:"):
+                kind = directive.removeprefix("prf:").title()
+            else:
+                continue
+            seen[kind] += 1
+            if named := re.search(
+                r"^(?::label|:name|    name): (.+)", options + body, re.MULTILINE
+            ):
+                names[named[1]] = f"{kind} {chapter}.{seen[kind]}"
+    return names
+
+
+class Translator:
+    """Translates one lecture, and remembers what it cites."""
+
+    def __init__(self, notebooks: list[str]) -> None:
+        self.notebooks, self.names = notebooks, number_labels()
+        self.sources = parse_file(LECTURES / "references.bib").entries
+        self.cited: set[str] = set()
+
+    def __call__(self, text: str) -> str:
+        text = DIRECTIVE.sub(lambda match: self._directive(*match.groups()), text)
+        text = EQUATION.sub(lambda match: f"\\tag{{{self.names[match[1]]}}}\n$$", text)
+        text = ROLE.sub(lambda match: self._role(*match.groups()), text)
+        return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+    def references(self) -> str:
+        """Return a list of the works cited so far."""
+        lines = []
+        for key in sorted(self.cited):
+            field = self.sources[key].fields
+            outlet = field.get("journal") or field.get("publisher") or field["institution"]
+            details = ", ".join(filter(None, [field.get("volume"), field.get("pages")]))
+            line = f"- {self._role('cite:t', key)}. {field['title']}. *{outlet}* {details}"
+            lines.append(re.sub(r"[{}\\]", "", line).replace("--", "–").rstrip() + ".")
+        return "\n".join(["## References\n", *lines]) if lines else ""
+
+    def _directive(self, name: str, argument: str, options: str, body: str) -> str:
+        option, body = dict(re.findall(r":(\w+): (.*)", options)), body.strip()
+        if name in ("index", "solution-end"):
+            return ""
+        if name == "source":
+            return f"```python\n{source_of(argument)}\n```"
+        if name == "solution-start":
+            return f"**Solution to {self.names[argument]}**"
+        if name == "glue:figure":
+            title = f"**{self.names[option['name']]}**, which the solution below draws."
+            return f"> {title} {body} {option['alt']}"
+        if name == "exercise" or name.startswith("prf:"):
+            lines = [f"**{self.names[option['label']]}**", "", *body.splitlines()]
+            return "\n".join(f"> {line}".rstrip() for line in lines)
+        raise ValueError(f"The directive {name!r} has no plain form. Add one to {__name__}.")
+
+    def _role(self, name: str, target: str) -> str:
+        if name == "eq":
+            return f"({self.names[target]})"
+        if name in ("numref", "ref", "prf:ref"):
+            return self.names[target]
+        if name == "doc" and (link := re.fullmatch(r"(.+?)\s<(\w+)>", target, re.DOTALL)):
+            words, page = link.groups()
+            return f"[{words}]({page}.ipynb)" if page in self.notebooks else f"{words} in the book"
+        if name in ("cite:t", "cite:p"):
+            self.cited.add(target)
+            entry = self.sources[target]
+            authors = [person.last_names[0].strip("{}") for person in entry.persons["author"]]
+            who = " and ".join(authors) if len(authors) < 3 else f"{authors[0]} et al."
+            year = entry.fields["year"]
+            return f"{who} ({year})" if name == "cite:t" else f"({who}, {year})"
+        raise ValueError(f"{{{name}}}`{target}` has no plain form. Add one to {__name__}.")
