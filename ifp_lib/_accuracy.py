@@ -28,16 +28,19 @@ def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, euler_errors, solve
     >>> errors = euler_errors(solve(ConsumerProblem()))
     >>> print(errors.shape, f"{errors.max():.3f}")
-    (49, 2) 0.039
+    (49, 2) 0.097
     """
     check_solution(solution)
     cp, states = solution.cp, np.arange(len(solution.cp.z_vals))
     assets = (cp.asset_grid[1:] + cp.asset_grid[:-1]) / 2 if a is None else check.array("a", a)
     assets = np.atleast_1d(assets)[..., None]
     c, a_next = solution.consumption(assets, states), solution.savings(assets, states)
-    expected = sum(cp.Pi[:, j] * cp.du(solution.consumption(a_next, j)) for j in states)
+    expected = np.zeros_like(c)
+    for j in states:
+        expected += cp.Pi[:, j] * cp.du(solution.consumption(a_next, j))
     wanted = np.minimum(cp.du_inverse(cp.beta * cp.R * expected), c + (a_next + cp.b))
     return np.abs(wanted / c - 1)
 
@@ -77,6 +80,7 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4) -> SteadyState:
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, steady_state
     >>> result = steady_state(ConsumerProblem(), rtol=1e-5)
     >>> print(f"{result.mean_assets:.4f}", result.error < 1e-5)
     0.0899 True
@@ -125,7 +129,7 @@ def long_run(
     """Solve on ``cp.asset_grid``, so closely that only the grid's error is left: unknown here."""
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
     tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R) / 10, 1e-13)
-    solution = solve_from(near and near.solution, cp, tol=tol, max_iter=20_000)
+    solution = solve_from(near.solution if near else None, cp, tol=tol, max_iter=20_000)
     # Small grids start afresh, so that no stray mass is inherited from a poor first look.
     start = near.distribution if near and cp.grid_size > 2 * FIRST_SIZE else None
     found = distribution_from(start, solution, shares, max(min(rtol, 1e-3) / 100, 1e-13))

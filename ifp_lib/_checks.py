@@ -70,7 +70,7 @@ def array(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:
 
 def vector(name: str, x: Any, least: int, limit: int) -> Array:
     """Return a finite one-dimensional copy of ``x`` with ``least`` to ``limit`` entries."""
-    if hasattr(x, "__len__") and getattr(x, "ndim", 1):
+    if hasattr(x, "__len__") and getattr(x, "ndim", 1) > 0:
         count(f"len({name})", len(x), least, limit)
     values = array(name, x)
     if values.ndim != 1:

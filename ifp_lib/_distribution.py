@@ -69,6 +69,7 @@ def stationary_distribution(solution: Solution) -> Distribution:
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, solve, stationary_distribution
     >>> cp = ConsumerProblem(grid_max=2, grid_size=1000)
     >>> print(f"{stationary_distribution(solve(cp, 'egm')).mean:.4f}")
     0.0899

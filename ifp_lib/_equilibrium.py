@@ -82,6 +82,7 @@ def aiyagari_equilibrium(
 
     Examples
     --------
+    >>> from ifp_lib import aiyagari_equilibrium, income_process
     >>> Pi, z_vals = income_process(0.6, 0.2, 7, "tauchen")
     >>> print(f"{aiyagari_equilibrium(Pi, z_vals, gamma=3).r:.2%}")
     3.88%
@@ -119,6 +120,7 @@ def huggett_equilibrium(
 
     Examples
     --------
+    >>> from ifp_lib import huggett_equilibrium
     >>> Pi, z_vals = [[0.5, 0.5], [0.075, 0.925]], [0.1, 1.0]
     >>> print(f"{huggett_equilibrium(Pi, z_vals, beta=0.99322, gamma=1.5, b=2).q:.4f}")
     1.0128

@@ -31,6 +31,7 @@ def income_process(
 
     Examples
     --------
+    >>> from ifp_lib import income_process
     >>> Pi, z_vals = income_process(rho=0.9, sigma=0.2, n=3)
     >>> z_vals.round(3)
     array([0.739, 0.98 , 1.301])

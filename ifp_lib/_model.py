@@ -47,6 +47,7 @@ class ConsumerProblem(Model):
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem
     >>> ConsumerProblem().replace(r=0.03, b=1)
     ConsumerProblem(r=0.03, beta=0.96, b=1, gamma=1; 2 income states; 50 points on [-1, 16])
     """

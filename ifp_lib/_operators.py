@@ -15,6 +15,7 @@ def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, initialize
     >>> V, c = initialize(ConsumerProblem())
     >>> c[0]
     array([0.5, 1. ])
@@ -36,10 +37,11 @@ def bellman_operator(
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, bellman_operator, initialize
     >>> cp = ConsumerProblem()
     >>> V, c = initialize(cp)
     >>> bellman_operator(V, cp)[0].round(3)
-    array([-10.676,  -0.51 ])
+    array([-0.318, 12.829])
     """
     check_problem(cp)
     V = check.array("V", V, cp.cash.shape)
@@ -62,10 +64,11 @@ def coleman_operator(c: ArrayLike, cp: ConsumerProblem) -> Array:
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, coleman_operator, initialize
     >>> cp = ConsumerProblem()
     >>> V, c = initialize(cp)
     >>> coleman_operator(c, cp)[1].round(3)
-    array([0.746, 1.163])
+    array([0.743, 1.162])
     """
     check_size(cp)
     c = check.positive("c", c, cp.cash.shape)

@@ -38,8 +38,9 @@ def compute_asset_series(
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, compute_asset_series
     >>> compute_asset_series(ConsumerProblem(), T=4, states=[1, 1, 0, 0]).round(3)
-    array([0.   , 0.032, 0.058, 0.   , 0.   ])
+    array([0.   , 0.042, 0.074, 0.027, 0.01 ])
     """
     check_problem(cp)
     T = check.count("T", T, 0, check.MAX_PERIODS)

@@ -90,9 +90,10 @@ def solve(
 
     Examples
     --------
+    >>> from ifp_lib import ConsumerProblem, solve
     >>> solution = solve(ConsumerProblem())
     >>> print(f"{solution.consumption(2.0, 0):.3f}, {solution.savings(2.0, 0):.3f}")
-    1.076, 1.444
+    1.113, 1.407
     """
     check_problem(cp)
     check.choice("method", method, ("time_iteration", "vfi", "egm"))

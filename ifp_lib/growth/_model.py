@@ -16,7 +16,7 @@ GRID_MIN = 1e-5
 
 
 class GrowthModel(Model):
-    r"""One good, eaten or invested: :math:`y' = f(y - c)\,\xi` with :math:`\xi = e^{\mu + s \zeta}`.
+    r"""One good, eaten or invested: :math:`y' = f(y - c)\,e^{\mu + s \zeta}`.
 
     Parameters
     ----------
@@ -41,6 +41,7 @@ class GrowthModel(Model):
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel
     >>> GrowthModel().replace(beta=0.9)
     GrowthModel(alpha=0.4, beta=0.9, mu=0, s=0.1, gamma=1; 250 shocks; 200 points up to 4)
     """
@@ -129,6 +130,7 @@ def v_star(y: ArrayLike, model: GrowthModel) -> Any:
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, v_star
     >>> print(f"{v_star(3.0, GrowthModel()):.3f}")
     -25.245
     """
@@ -149,6 +151,7 @@ def c_star(y: ArrayLike, model: GrowthModel) -> Any:
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, c_star
     >>> c_star([1.0, 2.0], GrowthModel())
     array([0.616, 1.232])
     """

@@ -23,6 +23,7 @@ def bellman_operator(
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, bellman_operator, v_star
     >>> model = GrowthModel()
     >>> greedy = bellman_operator(v_star(model.grid, model), model, return_policy=True)
     >>> print(f"{greedy[-1] / model.grid[-1]:.3f}")
@@ -37,7 +38,7 @@ def bellman_operator(
         return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
 
     one_peak = has_concave_production(model) and not len(w_next.convex_knots())
-    breaks = [] if one_peak else np.outer(np.arange(31, 0, -1) / 32, y)
+    breaks = [] if one_peak else [y * k / 32 for k in range(31, 0, -1)]
     greedy, Tw = maximize(value, upper=ALMOST_ALL * y, breaks=breaks)
     return greedy if return_policy else Tw
 
@@ -47,9 +48,10 @@ def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, c_star, coleman_operator
     >>> model = GrowthModel()
     >>> exact = c_star(model.grid, model)
-    >>> np.allclose(coleman_operator(exact, model), exact)
+    >>> print(abs(coleman_operator(exact, model) - exact).max() < 1e-12)
     True
     """
     check_model(model)

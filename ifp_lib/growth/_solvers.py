@@ -51,8 +51,9 @@ def solve(
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, c_star, solve
     >>> model = GrowthModel()
-    >>> np.allclose(solve(model, "time_iteration").c, c_star(model.grid, model))
+    >>> print(abs(solve(model, "time_iteration").c - c_star(model.grid, model)).max() < 1e-8)
     True
     """
     check_model(model)
@@ -111,6 +112,7 @@ def simulate(
 
     Examples
     --------
+    >>> from ifp_lib.growth import GrowthModel, simulate, solve
     >>> simulate(solve(GrowthModel(), "time_iteration"), T=4, normals=[0, 0, 0]).round(3)
     array([0.1  , 0.271, 0.405, 0.475])
     """

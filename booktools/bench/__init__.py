@@ -1,0 +1,1 @@
+"""Benchmarks: each is a ratio to a peer measured in the same run."""

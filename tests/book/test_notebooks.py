@@ -1,0 +1,104 @@
+"""The committed notebooks follow the lectures. nbval checks what they print."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from booktools import ROOT
+from booktools.address import Address, configured_address
+from booktools.listing import source_of
+from booktools.notebooks import FOLDER, UNSTORED, convert, lectures
+from booktools.plain_markdown import Translator, chapters, number_labels
+
+LECTURES = lectures()
+
+
+def committed(name):
+    return nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
+
+
+def test_one_notebook_for_each_lecture():
+    assert sorted(path.stem for path in FOLDER.glob("*.ipynb")) == sorted(LECTURES)
+    assert "ifp" in LECTURES
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_up_to_date(name):
+    def content(notebook):
+        return [(cell.cell_type, cell.source, cell.metadata) for cell in notebook.cells]
+
+    fresh = convert(LECTURES[name], configured_address(ROOT))
+    assert content(committed(name)) == content(fresh), "Run `make notebooks`."
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_plain_markdown_and_no_hidden_checks(name):
+    for cell in committed(name).cells:
+        assert not re.search(r"```\{|\{[\w:]+\}`|^:\w+:|\$\$ \(|\{\{ ", cell.source, re.MULTILINE)
+        assert not re.search(r"booktools|myst_nb|^assert ", cell.source, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_printed_output_is_stored_for_nbval_to_compare(name):
+    compared = 0
+    for cell in committed(name).cells:
+        if UNSTORED in cell.metadata.get("tags", []):
+            assert not cell.outputs
+            assert "print(" not in cell.source or "seconds" in cell.source
+        elif cell.cell_type == "code":
+            assert cell.execution_count
+            assert [output.name for output in cell.outputs] == ["stdout"] * (
+                "print(" in cell.source
+            )
+            compared += len(cell.outputs)
+    assert compared >= 2
+
+
+def test_operator_source_is_included():
+    listing = source_of("ifp_lib.coleman_operator")
+    assert "find_root(" in listing and ">>>" not in listing
+    assert any(listing in cell.source for cell in committed("ifp").cells)
+
+
+def test_numbers_are_those_of_the_book(site):
+    in_book = {}
+    for page in chapters():
+        html = BeautifulSoup((site / f"lectures/{page.stem}.html").read_text(), "html.parser")
+        for number in html.select(".eqno, .caption-number"):
+            label = number.find_parent(id=True)["id"].removeprefix("equation-")
+            in_book[label] = number.text.strip("()# ")
+    assert {label: in_book[label] for label in number_labels()} == number_labels()
+
+
+@pytest.mark.parametrize("text", ["```{sidebar} x\ny\n```", "{term}`x`"])
+def test_unknown_markup_is_refused(text):
+    with pytest.raises(ValueError, match="has no plain form"):
+        Translator([])(text)
+
+
+def first_cell(address):
+    return next(c.source for c in convert(LECTURES["ifp"], address).cells if c.cell_type == "code")
+
+
+def run_without_the_library(code, folder):
+    return subprocess.run(
+        [sys.executable, "-S", "-E", "-c", code], cwd=folder, capture_output=True, text=True
+    )
+
+
+def test_first_cell_says_how_to_install(tmp_path):
+    result = run_without_the_library(first_cell(None), tmp_path)
+    assert "ModuleNotFoundError: This notebook needs ifp_lib" in result.stderr
+    assert "%pip install git+" in result.stderr
+
+
+def test_first_cell_installs_from_the_address_only_if_needed(tmp_path, capsys):
+    code = re.sub(r"%(pip .*)", r"print('\1')", first_cell(Address("owner/name", "main")))
+    command = 'pip install --quiet "git+https://github.com/owner/name@main"\n'
+    assert run_without_the_library(code, tmp_path).stdout == command
+    exec(code)
+    assert not capsys.readouterr().out

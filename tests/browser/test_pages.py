@@ -1,0 +1,116 @@
+"""Every page, as a reader meets it."""
+
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urldefrag
+
+import jupytext
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from booktools import ROOT
+from booktools.notebooks import lectures
+
+PAGES = [f"lectures/{path.stem}" for path in sorted(ROOT.glob("lectures/*.md"))]
+EVERY = [*PAGES, "genindex", "prf-prf", "search"]
+
+
+def unfold(page):
+    for title in page.locator("div.solution > .admonition-title").all():
+        title.locator("button").click()
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in BeautifulSoup(path.read_text(), "html.parser").select("[id]")}
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_frame_and_links(visit, name, site, origin):
+    page = visit(name)
+    assert "Optimal Savings" in page.title()
+    assert page.locator("img.logo__image:visible").evaluate("image => image.naturalWidth") > 0
+    footer = page.locator("footer.bd-footer-content").inner_text()
+    assert "CC BY-SA 4.0" in footer and "Jupyter Book community" not in footer
+    assert page.locator(".search-button__button:visible").count() == 1
+    for link in page.locator("a[href]").evaluate_all("links => links.map(a => a.href)"):
+        if link.startswith(origin.removesuffix(f"{site.name}/")):
+            path, fragment = urldefrag(link.removeprefix(origin))
+            assert (site / path).is_file(), link
+            assert not fragment or unquote(fragment) in anchors(site / path), link
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_content(visit, name):
+    page = visit(name)
+    source = (ROOT / f"{name}.md").read_text()
+    assert page.locator("article .math").count() >= source.count("\n$$\n")
+    assert page.locator("article .math:not(:has(mjx-container))").count() == 0
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+    prose = page.locator("article p").all_text_contents()
+    assert not [text for text in prose if re.search(r"\$|\\[a-z(]|\{\w+\}`", text)]
+
+    assert page.locator("article img").count() == page.locator("article figure").count()
+    for figure in page.locator("article figure").all():
+        assert len(figure.locator(".caption-text").text_content()) > 10
+        assert len(figure.locator("img").get_attribute("alt").split()) > 5
+        assert figure.locator("img").evaluate("image => image.naturalWidth") > 0
+
+    assert page.locator(".output.stderr").count() == 0
+    shown = page.locator("article").text_content()
+    for cell in jupytext.reads(source, "md:myst").cells:
+        if "remove-cell" in cell.metadata.get("tags", []):
+            assert max(cell.source.splitlines(), key=len) not in shown
+
+
+@pytest.mark.parametrize("name", lectures())
+def test_solutions_unfold_and_the_notebook_downloads(visit, name):
+    page = visit(f"lectures/{name}")
+    solutions = page.locator("div.solution").all()
+    assert len(solutions) == page.locator("div.exercise").count() > 0
+    assert all(solution.bounding_box()["height"] < 80 for solution in solutions)
+    unfold(page)
+    for solution in solutions:
+        expect(solution.locator("figure")).to_be_visible()
+        assert solution.bounding_box()["height"] > 300
+    with page.expect_download() as download:
+        page.locator(".btn-download-notebook-button").click()
+    assert download.value.suggested_filename == f"{name}.ipynb"
+    assert (
+        Path(download.value.path()).read_bytes() == (ROOT / f"notebooks/{name}.ipynb").read_bytes()
+    )
+
+
+@pytest.mark.parametrize("name", EVERY)
+@pytest.mark.parametrize(("width", "mode"), [(1280, "light"), (390, "dark")])
+def test_fits_the_screen_and_is_accessible(visit, name, width, mode):
+    page = visit(name, width, mode)
+    assert page.evaluate("document.documentElement.dataset.theme") == mode
+    page.add_style_tag(content="* { transition: none !important; }")
+    unfold(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    for image in page.locator("article img").all():
+        box = image.bounding_box()
+        assert box["x"] + box["width"] <= width
+        assert "invert" not in image.evaluate("image => getComputedStyle(image).filter")
+    page.wait_for_timeout(500)  # scrolling boxes are made focusable after a short delay
+    found = Axe().run(page, context="#main-content .bd-article-container").response["violations"]
+    serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    assert not [(fault["id"], node["html"][:150]) for fault in serious for node in fault["nodes"]]
+
+
+def test_search_finds_coleman(visit):
+    page = visit("lectures/intro")
+    page.locator(".search-button__button:visible").click()
+    page.locator("input[type=search]:visible").fill("Coleman")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='coleman_policy_iter']").first).to_be_visible()
+    expect(page.locator("#search-results a[href*='ifp.html']").first).to_be_visible()
+
+
+def test_site_holds_no_hidden_checks(site):
+    assert not [path for path in site.rglob("*") if path.suffix == ".md"]
+    assert {path.parent.name for path in site.rglob("*.ipynb")} == {"notebooks"}

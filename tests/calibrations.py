@@ -1,0 +1,82 @@
+"""Models to test on, and a plain solver that shares no code with the library."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from ifp_lib import ConsumerProblem, income_process
+
+
+def random_problem(seed):
+    """A moderate model with one to four unordered income states."""
+    rng = np.random.default_rng(seed)
+    n, beta = rng.integers(1, 5), rng.uniform(0.85, 0.97)
+    z, r = np.exp(rng.normal(0, 0.5, n)), rng.uniform(-0.05, 0.7 * (1 / beta - 1))
+    b = rng.uniform(-1, 1) * min(3, 0.8 * z.min() / abs(r))
+    Pi = rng.dirichlet(np.ones(n), n)
+    return ConsumerProblem(r, beta, Pi, z, b, 40 - b, gamma=rng.choice([0.5, 1, 2, 5]))
+
+
+def hard_problems():
+    many, persistent = income_process(0.9, 0.5, 31), income_process(0.98, 0.7, 5)
+    rare = dict(Pi=[[0.9, 0.1, 0], [0.1, 0.8999, 1e-4], [0, 0.3, 0.7]], z_vals=[0.5, 1, 300])
+    return {
+        "very patient": ConsumerProblem(r=0.0009, beta=0.999),
+        "beta R next to 1": ConsumerProblem(r=0.0413),
+        "gamma 0.5": ConsumerProblem(r=0.03, gamma=0.5),
+        "gamma 10": ConsumerProblem(r=0.02, gamma=10),
+        "negative rate": ConsumerProblem(r=-0.1, gamma=10, b=2),
+        "next to the natural limit": ConsumerProblem(b=49.99),
+        "dollars": ConsumerProblem(r=0.03, z_vals=(30_000, 60_000), b=10_000, gamma=5),
+        "income near zero": ConsumerProblem(z_vals=(1e-6, 1), gamma=2),
+        "rare high incomes": ConsumerProblem(r=0.02, **rare),
+        "dozens of states": ConsumerProblem(0.02, 0.96, *many),
+        "persistent": ConsumerProblem(0.03, 0.96, *persistent, gamma=3),
+        "unordered": ConsumerProblem(
+            Pi=[[0.7, 0.2, 0.1], [0.3, 0.3, 0.4], [0.1, 0.1, 0.8]], z_vals=[2, 0.3, 1]
+        ),
+        "periodic": ConsumerProblem(r=0.03, Pi=np.roll(np.eye(3), 1, 1), z_vals=[0.2, 2, 0.7]),
+        "periodic and patient": ConsumerProblem(0.11075, 0.9, [[0, 1], [1, 0]], [0.37, 0.24]),
+        "transient state": ConsumerProblem(
+            Pi=[[0.5, 0.5, 0], [0.1, 0.9, 0], [0.2, 0.3, 0.5]], z_vals=[0.4, 1, 9]
+        ),
+    }
+
+
+def lottery_matrix(grid, savings, Pi):
+    """The transition matrix on (asset, income) pairs."""
+    n, states = savings.shape
+    position = np.interp(savings.ravel(), grid, np.arange(n))
+    below = np.minimum(position.astype(int), n - 2)
+    cells, z = np.arange(n * states), np.tile(np.arange(states), n)
+    entries = np.r_[1 - position + below, position - below]
+    targets = np.r_[below * states + z, (below + 1) * states + z]
+    save = sparse.csr_array((entries, (np.r_[cells, cells], targets)), (n * states,) * 2)
+    return save @ sparse.kron(sparse.eye_array(n), Pi, format="csr")
+
+
+def direct_mass(grid, savings, Pi):
+    """The stationary distribution by a direct linear solve."""
+    balance = (lottery_matrix(grid, savings, Pi).T - sparse.eye_array(savings.size)).tolil()
+    balance[-1] = 1
+    return spsolve(balance.tocsc(), np.arange(savings.size) == savings.size - 1).reshape(
+        -1, len(Pi)
+    )
+
+
+def plain_mean_assets(cp, top, size):
+    """Mean assets by unaccelerated iteration of the policy and the distribution."""
+    x = top * np.linspace(0, 1, size) ** 3
+    cash = cp.R * x + (cp.z_vals - cp.r * cp.b)[:, None]
+    c, change = cash, 1
+    while change > 1e-12:
+        wanted = (cp.beta * cp.R * cp.Pi @ c**-cp.gamma) ** (-1 / cp.gamma)
+        saved = np.array([np.interp(m, w + x, x) for m, w in zip(cash, wanted, strict=True)])
+        c, change = cash - saved, np.abs((cash - saved) / c - 1).max()
+    forward = lottery_matrix(x, saved.T, cp.Pi).T.tocsr()
+    mass, change = np.zeros(cash.size), 1
+    mass[: len(cash)] = 1 / len(cash)
+    while change > 1e-12:
+        step = forward @ mass - mass
+        mass, change = mass + 0.9 * step, np.abs(step).sum()  # damped, for periodic chains
+    return mass.reshape(size, -1).sum(axis=1) @ x - cp.b
