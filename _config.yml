@@ -60,6 +60,7 @@ sphinx:
     bibtex_reference_style: author_year_round
     html_context: {default_mode: auto}
     html_copy_source: false  # the sources hold the hidden checks
+    html_domain_indices: false
     html_theme_options:
       logo: {text: Optimal Savings, alt_text: ""}
       navbar_persistent: []  # a second search box
@@ -68,7 +69,9 @@ sphinx:
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark
     language: en
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style], [Returns, params_style]]
+    napoleon_use_param: false
     napoleon_use_rtype: false
     nb_merge_streams: true
     nb_render_markdown_format: myst

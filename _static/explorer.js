@@ -25,7 +25,7 @@
       options: {
         animation: false, maintainAspectRatio: false, events: [], locale: "en",
         scales: { x: axis("assets a", left, right, 1), y },
-        plugins: { legend: { labels: { boxWidth: 18, boxHeight: 2, padding: 6, filter: named } } },
+        plugins: { legend: { labels: { boxWidth: 18, boxHeight: 1, padding: 6, filter: named } } },
       },
     });
 
@@ -37,12 +37,12 @@
     savings: chart(
       "savings",
       [...incomes(), line("45°", ink, { borderWidth: 0.7, data: diagonal }),
-       line("", ink, { pointRadius: 3, backgroundColor: ink, order: -1 })],
+       line("", ink, { pointRadius: 2.5, backgroundColor: ink, order: -1 })],
       axis("assets next period", left, right, 1),
     ),
     distribution: chart(
       "distribution",
-      [{ type: "bar", label: "in each band", backgroundColor: low, borderColor: low,
+      [{ type: "bar", label: "in each band", backgroundColor: low, borderColor: low, borderWidth: 2,
          barPercentage: 1, categoryPercentage: 0.9, data: [] },
        line("at or below", ink, { borderWidth: 1 })],
       axis("households (%)", 0, 100, 25),

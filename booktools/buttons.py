@@ -20,7 +20,7 @@ def _configure(app: Sphinx, config: Config) -> None:
             "The rocket at the top of a lecture opens its notebook on Binder or Colab, "
             "with nothing to install."
         )
-        clone = f" from [GitHub]({address.url})"
+        clone = f", which is [on GitHub]({address.url})"
     config.myst_substitutions = {"run_online": online, "clone_from": clone}
 
 

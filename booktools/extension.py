@@ -32,6 +32,12 @@ def list_index(app: Sphinx, doctree: nodes.document) -> None:
         last["entries"].append(("Index", "genindex"))
 
 
+def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Let screen readers see the bibliography as a list: docutils uses a retired role."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     sphinxcontrib.bibtex.plugin.register_plugin(
         "sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear
@@ -39,4 +45,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     for part in (buttons, execution, explorer, listing, number_table):
         part.setup(app)
     app.connect("doctree-read", list_index, priority=400)  # before Sphinx collects the contents
+    app.connect("html-page-context", mend_roles)
     return {"parallel_read_safe": False}

@@ -129,7 +129,10 @@ def long_run(
     """Solve on ``cp.asset_grid``, so closely that only the grid's error is left: unknown here."""
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
     tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R) / 10, 1e-13)
-    solution = solve_from(near.solution if near else None, cp, tol=tol, max_iter=20_000)
+    advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
+    solution = solve_from(
+        near.solution if near else None, cp, tol=tol, max_iter=20_000, advice=advice
+    )
     # Small grids start afresh, so that no stray mass is inherited from a poor first look.
     start = near.distribution if near and cp.grid_size > 2 * FIRST_SIZE else None
     found = distribution_from(start, solution, shares, max(min(rtol, 1e-3) / 100, 1e-13))

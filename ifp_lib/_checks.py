@@ -45,7 +45,7 @@ def number(name: str, x: Any, above: float = -math.inf, below: float = math.inf)
 
 def count(name: str, x: Any, least: int, limit: int = sys.maxsize) -> int:
     """Return ``x`` as an int from ``least`` to ``limit``."""
-    if number(name, x) % 1 or x < least:
+    if (type(x) is not int and number(name, x) % 1) or x < least:
         raise ValueError(f"{name} = {x} is not allowed. Choose a whole number, {least} or more.")
     if x > limit:
         raise ValueError(f"{name} = {int(x):,} is past the limit of {limit:,}. Choose less.")

@@ -16,6 +16,7 @@ from ._model import ConsumerProblem
 Knots = tuple[Array, Array]  # levels of cash on hand, and consumption at them
 
 COARSEST = 30  # a grid several times this size starts from a thinned copy of itself
+ROUGHLY: dict[str, Any] = dict(tol=0.1, max_iter=20_000, verbose=False)  # how it is solved
 # Extending the last line of a policy admits false, flat fixed points. So the grid
 # gets a few hidden points far above its top, and saving is capped at the last of them.
 HIDDEN = np.linspace(0, 1, 16)
@@ -30,8 +31,8 @@ def endogenous_points(
 
     ``marginal[z, k]`` is tomorrow's marginal utility in state z after saving ``saved[k]``.
     """
-    saving = (cp.beta * cp.R * cp.Pi) @ marginal  # beta R E[u'(c')]
-    c = cp.du_inverse(saving)  # the Euler equation, solved for c
+    expected = (cp.beta * cp.R * cp.Pi) @ marginal  # beta R E[u'(c')]
+    c = cp.du_inverse(expected)  # the Euler equation, solved for c
     cash = c + saved  # the budget constraint, read backwards
     return cash, c
 
@@ -42,7 +43,7 @@ def solve_egm(
     """Return the policy at the amounts saved in ``grid``, its knots, and the steps taken."""
     if start is None and len(grid) > 4 * COARSEST:
         thinned = grid[:: min(len(grid) // COARSEST, 16)]
-        start = solve_egm(cp, thinned, None, tol=0.1, max_iter=20_000)[1]
+        start = solve_egm(cp, thinned, None, **stop | ROUGHLY)[1]
     gap = grid[-1] - grid[-2]
     saved = np.concatenate((grid, grid[-1] + gap * (20 * cp.cash[-1].max() / gap) ** HIDDEN))
     cash, weights = cp.R * saved + cp.cash[0][:, None], cp.beta * cp.R * cp.Pi
@@ -51,16 +52,19 @@ def solve_egm(
     else:
         guess = _read_policy(*start, cash)[0]
 
+    def marginal_utility(c: Array) -> Array:  # a user's du can vanish at the hidden points
+        return cp.du(c) if cp.gamma else np.maximum(cp.du(c), 1e-250)
+
     def step(c: Array) -> Array:
         c = np.maximum(c, cp.c_min)  # a mix of policies can dip below it
-        marginal = cp.du(c)
+        marginal = marginal_utility(c)
         knots, c_knots = endogenous_points(marginal, saved, cp)
         return _look_ahead(c, marginal, c_knots, _read_policy(knots, c_knots, cash), cash, weights)
 
     c, steps = fixed_point(
         step, guess, horizon=10, memory=6, what="The endogenous grid method", **stop
     )
-    knots = endogenous_points(cp.du(c), saved, cp)
+    knots = endogenous_points(marginal_utility(c), saved, cp)
     return _read_policy(*knots, cash)[0, :, : len(grid)], knots, steps
 
 
@@ -102,18 +106,18 @@ def _look_ahead(
     """
     c_new, position, passed_on = reading[0], reading[1], reading[2]
     (states, n), result, news = c.shape, np.empty_like(c), np.empty_like(c)
-    saving, ahead, own = np.empty(n), np.empty(n), np.empty(n)
+    expected, ahead, own = np.empty(n), np.empty(n), np.empty(n)
     for z in range(states):
-        saving[:], ahead[:] = 1e-300, 0.0
+        expected[:], ahead[:] = 1e-300, 0.0
         for y in range(states):
             for i in range(n):
-                saving[i] += weights[z, y] * marginal[y, i]
+                expected[i] += weights[z, y] * marginal[y, i]
         for y in range(z):
             for i in range(n):
                 ahead[i] += weights[z, y] * news[y, i]
         for i in range(n):  # how far knot i has moved, and how it follows c[z, i]
-            ahead[i] *= c_knots[z, i] / saving[i]
-            own[i] = weights[z, z] * marginal[z, i] / c[z, i] * (c_knots[z, i] / saving[i])
+            ahead[i] *= c_knots[z, i] / expected[i]
+            own[i] = weights[z, z] * marginal[z, i] / c[z, i] * (c_knots[z, i] / expected[i])
         savers = 0
         while savers < n and position[z, savers] > savers:
             savers += 1

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,6 @@ from . import _checks as check
 from ._checks import Array, ConvergenceError
 from ._compile import compiled
 from ._search import Function
-
-ROUNDING = 1e-14  # a relative change this small says nothing
 
 
 def fixed_point(
@@ -22,6 +21,7 @@ def fixed_point(
     max_iter: int,
     horizon: float,
     floor: Array | float = 0.0,
+    rounding: float = 1e-14,
     memory: int = 0,
     verbose: bool = False,
     what: str = "The iteration",
@@ -30,9 +30,9 @@ def fixed_point(
     """Solve ``step(x) = x``, and return ``x`` and the number of steps.
 
     Changes are measured entry by entry, relative to ``|x| + floor``. The distance to go
-    is the last change times 1 / (1 - rate of convergence), for which we take twice the
-    larger of ``horizon`` and what recent steps show. With ``memory``, each new point
-    is Anderson's mix of that many earlier ones.
+    is the last change, beyond ``rounding``, times 1 / (1 - rate of convergence). For that
+    factor we take twice the larger of ``horizon`` and what recent steps show. With
+    ``memory``, each new point is Anderson's mix of that many earlier ones.
     """
     tol, max_iter = check.number("tol", tol, 0), check.count("max_iter", max_iter, 1)
     rows = max(memory, 1)
@@ -46,7 +46,7 @@ def fixed_point(
         change, seen = _record(x.ravel(), image.ravel(), last, history, age % rows)
         if age and seen < 1e12:
             horizons.append(seen)
-        distance = 2 * max(horizon, *horizons) * max(change - ROUNDING, 0) + ROUNDING / 10
+        distance = 2 * max(horizon, *horizons) * max(change - rounding, 0) + 1e-15
         if verbose and (iteration % 10 == 1 or distance <= tol):
             print(f"iteration {iteration:5d}: estimated distance {distance:.1e}")
         if distance <= tol:
@@ -56,7 +56,7 @@ def fixed_point(
             # The mix went astray, or is stuck. Go back, and take plain steps for a while.
             x, best, age, rest = best_image, math.inf, 0, iteration + iteration // 4 + 3
             continue
-        if not math.isfinite(change):
+        if not rounding < change < math.inf:  # more steps cannot help
             break
         if change < best or not mixing:
             best, best_image, best_at = change, image, iteration
@@ -79,6 +79,7 @@ def value_iteration(
     choices. The rises between grid points converge as fast as the policy does. If the
     answer is known to be ``concave``, iterates are mixed, and then made concave again.
     """
+    tol = check.number("tol", stop["tol"], 0)
     widths = np.diff(grid).reshape(-1, *[1] * (v.ndim - 1))
 
     def levels(rises: Array) -> Array:
@@ -90,15 +91,17 @@ def value_iteration(
         lambda rises: np.diff(T(levels(rises)), axis=0),
         np.diff(v, axis=0),
         horizon=1 / (1 - beta),
-        floor=0.1 * np.abs(v[-1]),  # differences cannot be finer than rounding in v
+        floor=4e-15 * np.abs(v[-1]) / (1 - beta) / tol,  # lets rounding in the level of v pass
+        rounding=1e-12,  # differences of sums keep fewer digits
         memory=4 * concave,
         what="Value function iteration",
+        advice="Raise max_iter or loosen tol. If savings pass the grid, raise grid_max.",
         **stop,
     )
     return levels(rises), iterations
 
 
-@compiled
+@partial(compiled, reorder=True)
 def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> tuple[float, float]:
     """Store a step. Return its size, and how far x moved per unit that the residual did."""
     last_x, last_image, last_residual, floor = last[0], last[1], last[2], last[3]
@@ -118,7 +121,7 @@ def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> tu
     return change + 0 * residual_moved, np.sqrt(moved / residual_moved)  # 0 * NaN is NaN
 
 
-@compiled
+@partial(compiled, reorder=True)
 def _mix(image: Array, residual: Array, history: Array, gram: Array, age: int) -> Array:
     """Return the combination of recent images whose residual is least in squares."""
     rows, newest = len(gram), age % len(gram)

@@ -11,6 +11,7 @@ from ._compile import ONE, compiled
 from ._fixed_point import fixed_point
 
 Nodes = NDArray[np.uint32]
+MOST_WORK = 3 * 10**9  # sweeps times cells: give up after a minute or so, not after hours
 
 
 def regrid(mass: Array, old: Array, new: Array) -> Array:
@@ -28,7 +29,7 @@ def invariant_mass(
         lambda mass: _sweep(mass, node, share, Pi),
         mass,
         tol=tol,
-        max_iter=100_000,
+        max_iter=min(100_000, MOST_WORK // mass.size),
         horizon=horizon,
         floor=floor,
         memory=8,

@@ -12,6 +12,7 @@ from ._income import long_run_shares
 from ._model import ConsumerProblem, on_grid
 
 RATE_ERROR = 3e-6  # the error in r that the households' grid may cause
+CLOSEST = 1e-5  # nearer than this to 1 / beta - 1, wealth takes too long to settle
 ROUGH = 0.01  # the relative accuracy of supply while the search is still far off
 
 
@@ -51,7 +52,8 @@ class Market:
             cash = np.vdot(self.latest.distribution.mass, self.latest.solution.cp.cash)
             nudge = -room / 20 if self._feasible(r - room / 20) else -1e-6 * r
             slope = abs((self._excess(r + nudge, ROUGH, same_grid=True) - rough) / nudge)
-            rtol = min(RATE_ERROR * slope / cash, 1e-3)
+            # Next to 1 / beta - 1 supply is so steep that even a rough one pins r down.
+            rtol = min(RATE_ERROR * slope / cash, 1e-3 if room > 5e-5 else ROUGH)
             step = 1.2 * abs(self._excess(r, rtol)) / slope + 1e-12
             error, start = self.latest.error, r
             excess = partial(self._excess, rtol=rtol, same_grid=True)
@@ -103,7 +105,7 @@ class Market:
 
         rising = excess(r) < 0
         edge = self.highest if rising else self.lowest
-        while excess(r) and abs(edge - r) > 1e-8:
+        while excess(r) and abs(edge - r) > (CLOSEST if edge == self.highest else 1e-8):
             trial = r + np.clip(0.75 * (edge - r), -step, step).item()
             if not self._feasible(trial):
                 edge = trial
@@ -114,7 +116,10 @@ class Market:
         if not excess(r):
             return r
         if edge == self.highest:
-            reason = "at 1 / beta - 1. Households face too little risk: add some, or lower b"
+            reason = (
+                f"within {CLOSEST:g} of 1 / beta - 1. Households face too little risk for r to "
+                "be told apart from that rate: add some, or lower b"
+            )
         elif edge == self.lowest:
             reason = "at the lowest possible rate. Raise b, or lower income risk or gamma"
         else:

@@ -32,7 +32,8 @@ class ConsumerProblem(Model):
     u, du
         Your own utility and marginal utility, as plain functions.
     gamma
-        In their absence, the coefficient of CRRA utility. 1 gives log utility.
+        In their absence, the coefficient of CRRA utility ``c ** (1 - gamma) / (1 - gamma)``.
+        1 gives ``log(c)``. Within 0.001 of 1, the constant ``1 / (1 - gamma)`` is left out.
     asset_grid
         An increasing grid that starts at ``-b``, in place of the even one.
 
@@ -137,7 +138,7 @@ def _with_grid(fields: dict[str, Any], grid: Array, even: bool) -> dict[str, Any
 
 
 def _check_economics(r: float, beta: float, b: float, z_min: float) -> None:
-    if beta * (1 + r) >= 1:
+    if beta * (1 + r) > 1 - 1e-15:  # r = 1 / beta - 1 can round either way
         hint = f" If you meant {r:g} percent, pass r = {r / 100:g}." if r >= 0.5 else ""
         raise ValueError(
             f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "

@@ -51,7 +51,7 @@ def bellman_operator(
     def value(c: Array) -> Array:
         return cp.u(c) + continuation.by_column(wealth - c)
 
-    # A concave V has no convex knots, and then the objective has one peak.
+    # Search piece by piece if V is not concave. If it is, there are no breaks.
     breaks = [wealth - a for a in continuation.convex_knots()]
     greedy, TV = maximize(value, upper=cp.cash, breaks=breaks)
     return greedy if return_policy else TV
@@ -78,8 +78,8 @@ def coleman_operator(c: ArrayLike, cp: ConsumerProblem) -> Array:
 
     def euler_gap(t: Array) -> Array:
         marginal_next = cp.du(c_next(wealth - t))  # indexed by a, z, z'
-        saving = np.einsum("zn,azn->az", weights, marginal_next)
-        return cp.du(t) - np.maximum(saving, at_limit)
+        expected = np.einsum("zn,azn->az", weights, marginal_next)
+        return cp.du(t) - np.maximum(expected, at_limit)
 
     return find_root(euler_gap, lower=min(cp.c_min, c.min()), upper=cp.cash)
 

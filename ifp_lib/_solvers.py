@@ -114,6 +114,13 @@ def solve(
             what="Time iteration",
             **stop,
         )
+    # A line is a fair guess at the policy just above the grid, but a poor one at the value.
+    most = (cp.cash - c - cp.b)[-1 if method == "vfi" else 0].max()
+    if most + cp.b > 1.01 * (cp.grid_max + cp.b):
+        check.warn(
+            f"Households save as much as {most:g}, past grid_max = {cp.grid_max:g}, so the "
+            "policy rests on extrapolation. Raise grid_max, or use method='egm'."
+        )
     return Solution(c=c, cp=cp, method=method, iterations=steps, _knots=cp.cash, _c_knots=c)
 
 

@@ -39,7 +39,7 @@ def make_utility(
     if u is not None and gamma is not None and not isinstance(gamma, Default):
         raise ValueError(
             f"u was given together with gamma = {gamma}, which sets CRRA utility. "
-            "Pass either gamma, or u and du."
+            "Leave gamma out (in replace, pass gamma=None), or else u and du."
         )
     sample = np.geomspace(low, max(high, 2 * low), 12)
     u, du = function_pair("u", u, "du", du, sample)
@@ -47,7 +47,23 @@ def make_utility(
         raise ValueError(
             f"du is not decreasing from {low:g} to {high:g}. Pass a strictly concave utility."
         )
+    if not _rises_from_zero(u, low):  # as with a subsistence level
+        u = partial(_continued, u, low, low * du(sample)[0])
     return Utility(u, du, partial(_invert, du, low, high), None)
+
+
+def _rises_from_zero(u: Function, low: float) -> bool:
+    try:
+        with np.errstate(all="ignore"):
+            levels = u(low * np.append(np.geomspace(1e-12, 1e-3, 4), np.linspace(0.01, 1, 50)))
+            return bool(np.isfinite(levels).all() and (np.diff(levels) >= 0).all())
+    except ValueError:
+        return False
+
+
+def _continued(u: Function, low: float, weight: float, c: Array) -> Array:
+    """Continue ``u`` by a logarithm below ``low``, where searches look but nobody consumes."""
+    return u(np.maximum(c, low)) + weight * np.log(np.minimum(c, low) / low)
 
 
 def function_pair(
@@ -80,7 +96,7 @@ def function_pair(
 def _on_arrays(name: str, f: Scalar, sample: Array) -> Function:
     if not callable(f):
         raise ValueError(f"{name} = {f!r} is not callable. Pass a function of one number.")
-    looped = partial(_loop, f)
+    looped = partial(_loop, name, f)
     table = sample.reshape(2, -1)
     expected = check.array(f"{name}(x) for x from {sample[0]:g} to {sample[-1]:g}", looped(table))
     try:
@@ -91,11 +107,19 @@ def _on_arrays(name: str, f: Scalar, sample: Array) -> Function:
         return looped
 
 
-def _loop(f: Scalar, x: Array) -> Array:
-    return np.array([f(point) for point in np.ravel(x).tolist()], float).reshape(np.shape(x))[()]
+def _loop(name: str, f: Scalar, x: Array) -> Array:
+    values = []
+    try:
+        for point in np.ravel(x).tolist():
+            values.append(float(f(point)))
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise ValueError(f"{name}({point:g}) failed: {error}. Define {name} there.") from error
+    return np.reshape(values, np.shape(x))[()]
 
 
 def _crra(gamma: float, c: Array) -> Array:
+    if abs(1 - gamma) < 1e-3:  # drop the constant 1 / (1 - gamma), which would swamp the rest
+        return np.expm1((1 - gamma) * np.log(c)) / (1 - gamma)
     return _power(1 - gamma, c) / (1 - gamma)
 
 

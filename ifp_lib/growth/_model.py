@@ -13,6 +13,7 @@ from .._search import Function
 from .._utility import LOG, Scalar, function_pair, make_utility
 
 GRID_MIN = 1e-5
+ALMOST_ALL = 1 - 1e-9  # of output may be eaten or invested: f and du need not be defined at 0
 
 
 class GrowthModel(Model):
@@ -93,6 +94,8 @@ class GrowthModel(Model):
             )
         else:
             draws = check.vector("normals", normals, 1, most)
+        if (extreme := np.abs(s * draws).max()) > 200:
+            raise ValueError(f"s * normals reaches {extreme:g}. Pass standard normal draws.")
         fields: dict[str, Any] = dict(alpha=alpha, beta=beta, mu=mu, s=s, normals=draws)
         fields |= dict(grid_max=grid_max, grid_size=grid_size, shock_size=len(draws))
         arguments = fields | dict(gamma=gamma, seed=seed, u=u, du=du, f=f, df=df)
@@ -101,8 +104,11 @@ class GrowthModel(Model):
             f, df = partial(_monomial, 1.0, alpha), partial(_monomial, alpha, alpha - 1)
         else:
             f, df = function_pair("f", f, "df", df, np.geomspace(GRID_MIN, grid_max, 12))
-            if (least := f(np.array([GRID_MIN]))[0]) <= 0:
-                raise ValueError(f"f({GRID_MIN:g}) = {least:g}. Pass an f with positive output.")
+            k = (1 - ALMOST_ALL) * GRID_MIN
+            if not (least := f(np.array([k]))[0]) > 0:
+                raise ValueError(
+                    f"f({k:.0e}) = {least:g}. Pass an f with positive output at k > 0."
+                )
         fields |= dict(u=utility.u, du=utility.du, gamma=utility.gamma, f=f, df=df)
         grid, shocks = np.linspace(GRID_MIN, grid_max, grid_size), np.exp(mu + s * draws)
         super().__init__(**fields, grid=grid, shocks=shocks, _arguments=arguments)

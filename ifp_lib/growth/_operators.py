@@ -7,9 +7,7 @@ from .. import _checks as check
 from .._checks import Array
 from .._interpolation import Interpolant
 from .._search import find_root, maximize
-from ._model import GrowthModel, check_model
-
-ALMOST_ALL = 1 - 1e-12  # a user's f and du need not be defined at 0
+from ._model import ALMOST_ALL, GrowthModel, check_model
 
 
 def bellman_operator(

@@ -47,7 +47,7 @@ def solve(
     """Find the optimal policy on ``model.grid``, by ``"vfi"`` or ``"time_iteration"``.
 
     ``tol``, ``max_iter`` and ``verbose`` are as in :func:`ifp_lib.solve`. Warns if output
-    tends to leave the grid.
+    tends to leave the grid, or to sink into its first interval.
 
     Examples
     --------
@@ -77,13 +77,22 @@ def solve(
             what="Time iteration",
             **stop,
         )
-    leaving = np.mean(model.f(y - c)[-1] * model.shocks > model.grid_max)
-    if leaving > 0.05:
+    _check_coverage(model, c)
+    return GrowthSolution(c=c, v=v, model=model, method=method, iterations=steps)
+
+
+def _check_coverage(model: GrowthModel, c: Array) -> None:
+    y, output = model.grid, model.f(model.grid - c)
+    if (leaving := np.mean(output[-1] * model.shocks > model.grid_max)) > 0.05:
         check.warn(
             f"From the top of the grid, {leaving:.0%} of shocks take output above grid_max = "
             f"{model.grid_max:g}, where the solution is only extrapolated. Raise grid_max."
         )
-    return GrowthSolution(c=c, v=v, model=model, method=method, iterations=steps)
+    if output[1] * np.median(model.shocks) < 1.05 * y[1]:
+        check.warn(
+            f"Output settles in the grid's first interval, below about {y[1]:.3g}, where the "
+            "solution is unreliable. Raise grid_size or lower grid_max."
+        )
 
 
 def _bounded_step(model: GrowthModel, w: Array) -> Array:

@@ -89,7 +89,7 @@ def test_buttons_with_and_without_an_address(small_book):
 
 def test_warning_in_a_cell_is_reported(small_book):
     edit(small_book / "lectures/ifp.md", "1 + 1", "import warnings; warnings.warn('careful')")
-    assert "[mystnb.stream]" in run(JUPYTER_BOOK, small_book)[1]  # `make book` fails on any report
+    assert "stderr was found" in run(JUPYTER_BOOK, small_book)[1]  # `make book` fails on any report
 
 
 def test_each_reference_number_can_fail():

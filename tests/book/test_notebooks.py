@@ -71,7 +71,7 @@ def test_numbers_are_those_of_the_book(site):
         for number in html.select(".eqno, .caption-number"):
             label = number.find_parent(id=True)["id"].removeprefix("equation-")
             in_book[label] = number.text.strip("()# ")
-    assert {label: in_book[label] for label in number_labels()} == number_labels()
+    assert {label: in_book[label.lower()] for label in number_labels()} == number_labels()
 
 
 @pytest.mark.parametrize("text", ["```{sidebar} x\ny\n```", "{term}`x`"])

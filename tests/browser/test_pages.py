@@ -15,7 +15,7 @@ from booktools import ROOT
 from booktools.notebooks import lectures
 
 PAGES = [f"lectures/{path.stem}" for path in sorted(ROOT.glob("lectures/*.md"))]
-EVERY = [*PAGES, "genindex", "prf-prf", "search"]
+EVERY = [*PAGES, "genindex", "search"]
 
 
 def unfold(page):
@@ -97,7 +97,7 @@ def test_fits_the_screen_and_is_accessible(visit, name, width, mode):
         assert box["x"] + box["width"] <= width
         assert "invert" not in image.evaluate("image => getComputedStyle(image).filter")
     page.wait_for_timeout(500)  # scrolling boxes are made focusable after a short delay
-    found = Axe().run(page, context="#main-content .bd-article-container").response["violations"]
+    found = Axe().run(page, "#main-content", {"preload": False}).response["violations"]
     serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
     assert not [(fault["id"], node["html"][:150]) for fault in serious for node in fault["nodes"]]
 

@@ -70,6 +70,7 @@ def test_units_of_labour_scale_capital_and_leave_prices():
     ("call", "message"),
     [
         (lambda: aiyagari_equilibrium([[1]], [1]), "No interest rate clears.*too little risk"),
+        (lambda: aiyagari_equilibrium([[0, 1], [1, 0]], [0.5, 1.5]), "too little risk"),
         (lambda: aiyagari_equilibrium(*RISKY, b=200), "No interest rate clears.*natural limit"),
         (lambda: huggett_equilibrium(**HUGGETT, gamma=2, b=-1), "no price .* Choose b > 0"),
     ],

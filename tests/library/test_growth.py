@@ -97,6 +97,12 @@ def test_draws_are_kept_unless_asked():
     assert len(MODEL.replace(shock_size=7).shocks) == 7
 
 
+@pytest.mark.parametrize("changes", [dict(mu=-3), dict(grid_max=200, gamma=2)], ids=str)
+def test_output_that_the_grid_does_not_resolve(changes):
+    with pytest.warns(UserWarning, match="first interval.*Raise grid_size"):
+        solve(MODEL.replace(**changes))
+
+
 def test_output_that_outgrows_the_grid():
     with pytest.warns(UserWarning, match="above grid_max = 4"):
         solve(SMALL.replace(mu=2), "time_iteration")
@@ -126,6 +132,10 @@ def test_failure_to_converge(method):
         (lambda: GrowthModel(f=math.sqrt), "f was given without df"),
         (lambda: GrowthModel(u=math.log), "u was given without du"),
         (lambda: GrowthModel(f=math.log, df=lambda k: 1 / k), "positive output"),
+        (
+            lambda: GrowthModel(f=lambda k: k**0.4 - 1e-3, df=lambda k: 0.4 * k**-0.6),
+            "positive out",
+        ),
         (lambda: solve(SMALL, "egm"), "'vfi', 'time_iteration'"),
         (lambda: v_star(1, SMALL.replace(gamma=2)), "has no closed form"),
         (lambda: c_star(1, SMALL.replace(f=np.sqrt, df=lambda k: 0.5 / k**0.5)), "no closed form"),

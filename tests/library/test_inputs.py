@@ -40,6 +40,8 @@ LOG = dict(u=math.log, du=lambda c: 1 / c)
         (dict(r=np.nan), "r = nan is not a finite number"),
         (dict(b="1"), "b = '1' is not a finite number"),
         (dict(r=0.05), r"beta \* \(1 \+ r\) = 1\.008.*Choose r < 0\.0416"),
+        (dict(r=1 / 0.95 - 1, beta=0.95), "must be below 1"),
+        (dict(u=lambda c: math.log(c - 0.6), du=lambda c: 1), r"u\(0\.5\) failed"),
         (dict(r=3), r"3 percent, pass r = 0\.03"),
         (dict(r=-1), "r = -1 .*Choose r > -1"),
         (dict(beta=1), r"beta = 1 .*\(0, 1\)"),

@@ -133,6 +133,44 @@ def test_solution_evaluates_numbers_and_arrays(method):
     assert isinstance(solution.consumption(1, 0), float) and solution.savings(-1, 0) == -1
 
 
+@pytest.mark.parametrize("gamma", [1 - 1e-16, 1 + 1e-9, 1 + 1e-6])
+def test_value_iteration_next_to_log_utility(gamma):
+    by_log = solve(ConsumerProblem(), "vfi").c
+    assert solve(ConsumerProblem(gamma=gamma), "vfi").c == pytest.approx(by_log, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "utility",
+    [
+        dict(u=lambda c: math.log(c - 0.3), du=lambda c: 1 / (c - 0.3)),
+        dict(u=lambda c: np.log(c - 0.3), du=lambda c: 1 / (c - 0.3)),
+        dict(u=lambda c: -1 / (c - 0.3), du=lambda c: (c - 0.3) ** -2, z_vals=[0.6, 1.1]),
+    ],
+)
+def test_subsistence_is_a_cut_in_income(method, utility):
+    cp = ConsumerProblem(**utility)
+    poorer = ConsumerProblem(z_vals=cp.z_vals - 0.3, gamma=2 if "z_vals" in utility else 1)
+    assert solve(cp, method).c == pytest.approx(solve(poorer, method).c + 0.3, rel=1e-5)
+
+
+def test_tiny_marginal_utilities():
+    dollars = ConsumerProblem(z_vals=(25e3, 5e4), grid_max=8e5, gamma=30)
+    assert solve(dollars).c / 5e4 == pytest.approx(solve(ConsumerProblem(gamma=30)).c)
+
+
+@pytest.mark.filterwarnings("ignore:Households save")
+def test_tol_holds_on_a_grid_that_is_narrow_beside_income():
+    cp = ConsumerProblem(z_vals=(250, 500))
+    assert solve(cp, "vfi", tol=1e-4).c == pytest.approx(solve(cp, "vfi", tol=1e-9).c, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["vfi", "time_iteration"])
+def test_extrapolation_is_reported(method):
+    with pytest.warns(UserWarning, match="past grid_max = 16"):
+        solve(ConsumerProblem(r=0.03, gamma=3, z_vals=(25e3, 5e4)), method)
+
+
 def test_verbose_reports_progress(capsys):
     solve(ConsumerProblem())
     assert not capsys.readouterr().out

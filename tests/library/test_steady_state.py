@@ -92,6 +92,15 @@ def test_distribution_recovers_when_mixing_gets_stuck():
     assert np.vdot(result.distribution.mass, result.solution.c) == pytest.approx(income, rel=1e-5)
 
 
+@pytest.mark.parametrize("aversion", [3, 10])
+def test_marginal_utility_that_underflows(aversion):
+    cara = dict(u=lambda c: -np.exp(-aversion * c), du=lambda c: aversion * np.exp(-aversion * c))
+    result = steady_state(ConsumerProblem(**cara))
+    # With CARA utility, the same rise in every income changes no savings.
+    richer = steady_state(ConsumerProblem(z_vals=(1, 1.5), **cara))
+    assert richer.mean_assets == pytest.approx(result.mean_assets, abs=result.error + richer.error)
+
+
 def test_unreachable_accuracy_raises():
     with pytest.raises(ConvergenceError, match="rtol = 1e-13 needs a grid past the limit.*larger"):
         steady_state(ConsumerProblem(r=0.04), rtol=1e-13)
