@@ -14,8 +14,8 @@ from ._model import ConsumerProblem, check_problem, on_grid
 from ._records import Record
 from ._solvers import Solution, check_solution, solve_from
 
-FIRST_SIZE = 64
-LARGEST_SIZE, MOST_CELLS = 2**19, 4_000_000
+FIRST_SIZE = 60
+LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000
 NEGLIGIBLE = 1e-9  # the share of all cash that may lie at the top of the grid
 
 
@@ -74,9 +74,9 @@ class SteadyState(Record):
 def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4) -> SteadyState:
     """Find mean assets to within ``rtol`` times mean cash on hand ``E[R a + z + b]``.
 
-    Ignores ``cp.asset_grid``. It fits a grid to the distribution, and doubles its size
+    Ignores ``cp.asset_grid``. It fits a grid to the distribution, and adds points
     until the last four answers show that the error is small enough. Raises
-    :class:`ConvergenceError` if that needs over 524,288 points or 4 million cells.
+    :class:`ConvergenceError` if that needs over 500,000 points or 4 million cells.
 
     Examples
     --------
@@ -94,27 +94,34 @@ def refine(cp: ConsumerProblem, rtol: float, near: SteadyState | None = None) ->
     shares = long_run_shares(cp.Pi)
     income, limit = float(shares @ cp.cash[0]), min(LARGEST_SIZE, MOST_CELLS // len(shares))
     top, size = 100 * float(cp.cash[0].max()), FIRST_SIZE // 2  # a first look, to find the top
-    means: list[float] = []
+    means: dict[int, float] = {}
     while top < 1e15 * income:
-        near = long_run(on_grid(cp, _grid(income, top, size) - cp.b), rtol, shares, near)
-        reach = _reach(near)
+        # A poor grid strands mass far out, where it lingers: inherit only from a decent one.
+        recent = [mean + cp.b for mean in means.values()][-2:]
+        afresh = len(recent) < 2 or not math.isclose(*recent, rel_tol=0.1)
+        trial = on_grid(cp, _grid(cp.c_min, income, top, size) - cp.b)
+        near = long_run(trial, rtol if size >= FIRST_SIZE else 1e-3, shares, near, afresh)
+        reach, growth = _reach(near), 2.0
         if reach >= near.distribution.grid[-1] + cp.b:  # the grid cuts the tail short
             top *= 2 if size >= FIRST_SIZE else 30
             continue
         if size >= FIRST_SIZE:
-            means.append(near.mean_assets)
-        if len(means) >= 4:
+            means[size] = near.mean_assets
+        if len(means) >= 3:
             target = rtol * (cp.R * (near.mean_assets + cp.b) + income)
+            # The small terms allow for stopping each iteration, and for rounding.
             error = _grid_error(means) + 0.02 * target + 1e-14 * (abs(cp.b) + top)
-            if error <= target:
+            if error <= target and len(means) > 3:
                 return SteadyState(**vars(near) | {"error": error})
-            if size * max(2, math.sqrt(error / target) / 4) > limit:
+            needed = math.sqrt(error / target)
+            growth = min(max(1.1 * needed, 1.6), 4)
+            if size * max(growth, needed / 8) > limit:
                 raise ConvergenceError(
                     f"rtol = {rtol:g} needs a grid past the limit of {limit:,} points. With "
                     f"{size:,}, mean assets are {near.mean_assets:.8g} and the relative error is "
                     f"{rtol * error / target:.1e}. Choose a larger rtol."
                 )
-        size, enough = 2 * size, 1.1 * reach + 0.01 * income
+        size, enough = int(growth * size), 1.1 * reach + 0.01 * income
         if enough < top / 2:  # coarse grids smear the tail, so it can shrink at any stage
             top = enough
     raise ConvergenceError(
@@ -124,25 +131,29 @@ def refine(cp: ConsumerProblem, rtol: float, near: SteadyState | None = None) ->
 
 
 def long_run(
-    cp: ConsumerProblem, rtol: float, shares: Array, near: SteadyState | None
+    cp: ConsumerProblem, rtol: float, shares: Array, near: SteadyState | None, afresh: bool = False
 ) -> SteadyState:
     """Solve on ``cp.asset_grid``, so closely that only the grid's error is left: unknown here."""
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
-    tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R) / 10, 1e-13)
+    tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R), 1e-13)
     advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
     solution = solve_from(
         near.solution if near else None, cp, tol=tol, max_iter=20_000, advice=advice
     )
-    # Small grids start afresh, so that no stray mass is inherited from a poor first look.
-    start = near.distribution if near and cp.grid_size > 2 * FIRST_SIZE else None
-    found = distribution_from(start, solution, shares, max(min(rtol, 1e-3) / 100, 1e-13))
+    start = near.distribution if near and not afresh else None
+    found = distribution_from(start, solution, shares, max(min(rtol / 10, 1e-5), 1e-13))
     return SteadyState(solution=solution, distribution=found, mean_assets=found.mean, error=np.inf)
 
 
-def _grid(income: float, top: float, size: int) -> Array:
-    """Return points on [0, top], spaced like squares up to ``income`` and geometrically above."""
-    stretch = math.asinh(math.sqrt(top / income))
-    return income * np.sinh(np.arange(size) * (stretch / (size - 1))) ** 2
+def _grid(c_min: float, income: float, top: float, size: int) -> Array:
+    """Return points on [0, top], even below ``c_min`` and geometric above ``income``.
+
+    In between, the gap at x grows like the square root of x.
+    """
+    low, high = 0.4 * c_min, 2 * income
+    first, last = (math.asinh(math.sqrt((x + low) / high)) for x in (0, top))
+    points = high * np.sinh(first + np.arange(size) * ((last - first) / (size - 1))) ** 2
+    return points - points[0]
 
 
 def _reach(result: SteadyState) -> float:
@@ -152,13 +163,16 @@ def _reach(result: SteadyState) -> float:
     return float(cp.asset_grid[::-1][np.argmax(above > NEGLIGIBLE * above[-1])] + cp.b)
 
 
-def _grid_error(means: list[float]) -> float:
-    """Estimate the error of the last of several answers, each on twice as many points.
+def _grid_error(means: dict[int, float]) -> float:
+    """Estimate the error on the finest grid, from mean assets on grids of several sizes.
 
-    If errors shrink by a factor k with each doubling, the last change is k - 1 times the
-    error left. Theory says k = 4. We trust no more than 2.5, and less if we see less. Kinks
-    can make one change small by luck, so the two before it have a say too.
+    In theory the error on n points is C / n**2, and each pair of grids reveals C. Kinks can
+    make one pair agree by luck, so we take the largest C of the last three. The margin is
+    small if they agree, and larger if not, most of all while C is still growing.
     """
-    earliest, earlier, last = (abs(fine - coarse) for coarse, fine in pairwise(means[-4:]))
-    shrink = min(max(earlier / last, 1.5), 2.5) if last else 2.5
-    return max(last, earlier / 3, earliest / 12) / (shrink - 1)
+    sizes = list(means)[-4:]
+    constants = [(means[m] - means[n]) / (m**-2 - n**-2) for m, n in pairwise(sizes)]
+    largest, earlier, last = max(map(abs, constants)), abs(constants[-2]), abs(constants[-1])
+    if max(constants) - min(constants) <= largest / 4:
+        return 1.4 * largest / sizes[-1] ** 2
+    return (8 if last > 1.6 * earlier else 2.7) * largest / sizes[-1] ** 2

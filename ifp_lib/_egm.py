@@ -125,9 +125,11 @@ def _look_ahead(
             j = np.uint32(savers - 1 - visit if visit < savers else visit)
             k = np.uint32(position[z, j] if position[z, j] < n - 1 else n - 2)
             share, passed = position[z, j] - k, min(max(passed_on[z, j], 0.0), 1.0)
-            echo = min(passed * own[j] * max(1 - abs(position[z, j] - j), 0.0), 0.999)
             heard = passed * ((1 - share) * ahead[k] + share * ahead[k + ONE])
-            news[z, j] = (c_new[z, j] - c[z, j] + heard) * (1 / (1 - echo))
+            news[z, j] = c_new[z, j] - c[z, j] + heard
+            overlap = 1 - abs(position[z, j] - j)
+            if overlap > 0:  # it hears its own news, too
+                news[z, j] *= 1 / (1 - min(passed * own[j] * overlap, 0.999))
             ahead[j] += own[j] * news[z, j]
         for i in range(n):
             leap = min(max(c[z, i] + news[z, i], 0.5 * c_new[z, i]), 2 * c_new[z, i])

@@ -38,12 +38,14 @@ def fixed_point(
     rows = max(memory, 1)
     last, history = np.zeros((4, x.size)), np.empty((2, rows, x.size))
     last[3].reshape(x.shape)[:] = floor
+    residual = last[2]
     gram, horizons = np.empty((rows, rows)), deque([horizon], maxlen=8)
     best, best_image, best_at = math.inf, x, 0
     age, rest, distance = 0, 0, math.inf
     for iteration in range(1, max_iter + 1):
         image = step(x)
-        change, seen = _record(x.ravel(), image.ravel(), last, history, age % rows)
+        seen = _record(x.ravel(), image.ravel(), last, history, age % rows)
+        change = max(residual.item(residual.argmax()), -residual.item(residual.argmin()))
         if age and seen < 1e12:
             horizons.append(seen)
         distance = 2 * max(horizon, *horizons) * max(change - rounding, 0) + 1e-15
@@ -62,7 +64,7 @@ def fixed_point(
             best, best_image, best_at = change, image, iteration
         x = image
         if mixing and age:
-            x = _mix(image.ravel(), last[2], history, gram, age).reshape(x.shape)
+            x = _mix(image.ravel(), residual, history, gram, age).reshape(x.shape)
         age = age + 1 if mixing or not memory else 0
     raise ConvergenceError(
         f"{what} did not converge: after {iteration} iterations the estimated distance "
@@ -102,8 +104,8 @@ def value_iteration(
 
 
 @partial(compiled, reorder=True)
-def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> tuple[float, float]:
-    """Store a step. Return its size, and how far x moved per unit that the residual did."""
+def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> float:
+    """Store a step, and return how far x moved per unit that the residual did."""
     last_x, last_image, last_residual, floor = last[0], last[1], last[2], last[3]
     image_moves, residual_moves = history[0, row], history[1, row]
     moved = residual_moved = 0.0
@@ -114,11 +116,7 @@ def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> tu
         moved += ((x[i] - last_x[i]) * weight) ** 2
         residual_moved += residual_moves[i] ** 2
         last_x[i], last_image[i], last_residual[i] = x[i], image[i], residual
-    change = 0.0
-    for i in range(len(x)):
-        if abs(last_residual[i]) > change:
-            change = abs(last_residual[i])
-    return change + 0 * residual_moved, np.sqrt(moved / residual_moved)  # 0 * NaN is NaN
+    return np.sqrt(moved / residual_moved)
 
 
 @partial(compiled, reorder=True)

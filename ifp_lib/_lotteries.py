@@ -87,8 +87,9 @@ def _sweep(old: Array, node: Nodes, share: Array, Pi: Array) -> Array:
         for visit in range(n):  # savers from the bottom up, then the others from the top down
             j = np.uint32(visit if visit < savers else n - 1 - visit + savers)
             k, up = node[z, j], share[z, j]
-            leave = 1.001 - stay * ((1 - up) * (k == j) + up * (k + ONE == j))  # never 0
-            gain = (inflow[j] + stay * moved[z, j] - mass[z, j]) * (1 / leave)
+            gain = inflow[j] + stay * moved[z, j] - mass[z, j]
+            if k <= j <= k + ONE:  # some stay where they are, but we pretend never all
+                gain *= 1 / (1.001 - stay * (1 - up if k == j else up))
             mass[z, j] += gain
             moved[z, k] += (1 - up) * gain
             moved[z, k + ONE] += up * gain

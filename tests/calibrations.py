@@ -37,6 +37,9 @@ def hard_problems():
         ),
         "periodic": ConsumerProblem(r=0.03, Pi=np.roll(np.eye(3), 1, 1), z_vals=[0.2, 2, 0.7]),
         "periodic and patient": ConsumerProblem(0.11075, 0.9, [[0, 1], [1, 0]], [0.37, 0.24]),
+        "periodic and cautious": ConsumerProblem(
+            0.04128, 0.96, [[0, 1], [1, 0]], [0.33, 1.28], gamma=10
+        ),
         "transient state": ConsumerProblem(
             Pi=[[0.5, 0.5, 0], [0.1, 0.9, 0], [0.2, 0.3, 0.5]], z_vals=[0.4, 1, 9]
         ),

@@ -2,12 +2,14 @@
 
 import sys
 
-from . import loops, peer, scale
+from . import honesty, loops, peer, scale
 
 PARTS = dict(loops=loops.run, peer=peer.run)
 PARTS |= dict(grids=scale.grids, start=scale.start, equilibria=scale.equilibria)
+ON_REQUEST = dict(honesty=honesty.run)  # it takes many minutes
 
-if unknown := set(sys.argv[1:]) - PARTS.keys():
-    sys.exit(f"{unknown.pop()!r} is not a benchmark. Choose from {', '.join(PARTS)}.")
+known = PARTS | ON_REQUEST
+if unknown := set(sys.argv[1:]) - known.keys():
+    sys.exit(f"{unknown.pop()!r} is not a benchmark. Choose from {', '.join(known)}.")
 for name in sys.argv[1:] or PARTS:
-    PARTS[name]()
+    known[name]()
