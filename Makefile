@@ -24,7 +24,7 @@ lab: $(READY)-lab
 
 pdf: $(READY)
 	$(BIN)/jupyter-book build . --builder latex --warningiserror --keep-going
-	cd _build/latex && latexmk -pdfxe -quiet -halt-on-error optimal-savings.tex
+	$(MAKE) -C _build/latex LATEXMKOPTS="-g -quiet -halt-on-error"
 	@echo "The PDF is _build/latex/optimal-savings.pdf"
 
 bench: $(READY)-bench

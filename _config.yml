@@ -75,9 +75,15 @@ sphinx:
     napoleon_use_rtype: false
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       sphinxsetup: verbatimforcewraps=true
       fvset: \fvset{fontsize=\footnotesize}
       figure_align: H
+      tableofcontents: \sphinxtableofcontents\markboth{}{}
+      preamble: |
+        % The bibliography has a chapter already.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

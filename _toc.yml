@@ -2,12 +2,12 @@ format: jb-book
 root: lectures/intro
 parts:
   - caption: Growth
-    numbered: 2
+    numbered: 1
     chapters:
       - file: lectures/optgrowth
       - file: lectures/coleman_policy_iter
   - caption: Savings
-    numbered: 2
+    numbered: 1
     chapters:
       - file: lectures/ifp
       - file: lectures/borrowing_limits

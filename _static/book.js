@@ -3,3 +3,15 @@
 document.addEventListener("click", (event) => {
   if (event.target.closest(".solution > .admonition-title")) dispatchEvent(new Event("resize"));
 });
+
+// Browsers may break a line after a formula, which strands the comma that follows it.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const formula of document.querySelectorAll("span.math")) {
+    const next = formula.nextSibling;
+    if (next?.nodeType !== Node.TEXT_NODE || !/^[,.:;?)]/.test(next.data)) continue;
+    const unbroken = Object.assign(document.createElement("span"), { className: "text-nowrap" });
+    next.splitText(1);
+    formula.before(unbroken);
+    unbroken.append(formula, next);
+  }
+});

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
@@ -33,7 +34,8 @@ class CheckedNumbers(SphinxDirective):
                 f"| {row['setting']}: {row['quantity']} | {row['value']:.10f} | {computed:.10f} "
                 f"| {abs(computed - row['value']):.0e} | {row['tolerance']:.0e} |"
             )
-        return self.parse_text_to_nodes("\n".join(lines))
+        in_print = addnodes.tabular_col_spec(spec="Lrrrr")  # numbers must not wrap
+        return [in_print, *self.parse_text_to_nodes("\n".join(lines))]
 
 
 def _prepare(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:

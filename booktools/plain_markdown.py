@@ -97,7 +97,7 @@ class Translator:
         if name in ("cite:t", "cite:p"):
             self.cited.add(target)
             entry = self.sources[target]
-            authors = [person.last_names[0].strip("{}") for person in entry.persons["author"]]
+            authors = [" ".join(person.last_names) for person in entry.persons["author"]]
             who = " and ".join(authors) if len(authors) < 3 else f"{authors[0]} et al."
             year = entry.fields["year"]
             return f"{who} ({year})" if name == "cite:t" else f"({who}, {year})"

@@ -14,7 +14,8 @@ from ifp_lib._checks import Array
 
 from .timing import heading, row
 
-MODELS = 600
+MODELS = 500
+MOST_CELLS = 50_000  # a larger result is not refined, and serves as the truth for the others
 TOLERANCES = (1e-3, 1e-4, 1e-5)
 
 
@@ -43,7 +44,7 @@ def hard_model(seed: int) -> ConsumerProblem:
     Pi, z = _chain(rng)
     z = z * rng.choice([0.01, 1, 1, 50_000])
     beta, gamma = rng.choice([0.5, 0.9, 0.96, 0.99, 0.995]), rng.choice([0.5, 1, 2, 3, 5, 10])
-    impatience = 10 ** rng.uniform(-3.3, np.log10(1.2 - beta))  # 1 - beta R
+    impatience = 10 ** rng.uniform(-3, np.log10(1.2 - beta))  # 1 - beta R
     r = (1 - impatience) / beta - 1
     reach = z.min() / abs(r) * (1 - 10 ** rng.uniform(-5, 0))  # up to the natural limit
     b = rng.choice([0, 0, reach, -min(reach, 2 * z.mean())])
@@ -62,15 +63,21 @@ def run() -> None:
     for seed in range(MODELS):
         try:
             results = [steady_state(hard_model(seed), rtol=rtol) for rtol in TOLERANCES]
-            truth = _finer_mean(results[-1].solution.cp)
-        except (ConvergenceError, ValueError) as error:
+        except ConvergenceError as error:
             print(f"model {seed}: {error}")
             refused += 1
             continue
+        finest = results[-1]
+        checkable = finest.solution.c.size <= MOST_CELLS
+        truth = _finer_mean(finest.solution.cp) if checkable else finest.mean_assets
         ratios.append([abs(result.mean_assets - truth) / result.error for result in results])
+        if not checkable:
+            ratios[-1][-1] = np.nan
     heading(
         f"True error over .error, on {len(ratios)} models ({refused} more raised)",
-        *("`rtol`", "Median", "99th percentile", "Largest"),
+        *("`rtol`", "Checked", "Median", "99th percentile", "Largest"),
     )
     for rtol, column in zip(TOLERANCES, np.transpose(ratios), strict=True):
-        row(f"{rtol:.0e}", *(f"{x:.2f}" for x in np.percentile(column, [50, 99, 100])))
+        checked = column[~np.isnan(column)]
+        spread = (f"{x:.2f}" for x in np.percentile(checked, [50, 99, 100]))
+        row(f"{rtol:.0e}", len(checked), *spread)

@@ -10,11 +10,11 @@ import ifp_lib
 from ifp_lib import ConsumerProblem, growth
 
 from . import baseline
-from .timing import duration, heading, row, seconds
+from .timing import duration, heading, race, row
 
 
 def _compare(task: str, ours: Callable[[], object], loop: Callable[[], object], runs: int) -> None:
-    fast, slow = seconds(ours, 3 * runs), seconds(loop, runs)
+    slow, fast = race(loop, ours, runs)
     row(task, duration(slow), duration(fast), f"{slow / fast:.0f}")
 
 

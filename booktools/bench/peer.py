@@ -8,7 +8,7 @@ from sequence_jacobian.hetblocks.hh_sim import hh
 from ifp_lib import ConsumerProblem, solve, stationary_distribution, steady_state
 
 from ..checks import load
-from .timing import duration, heading, row, seconds
+from .timing import duration, heading, race, row
 
 # Each case with the top of the peer's grid: the exercise's own, and the peer's own example's.
 CASES = {"exercise 3": 4, "quarterly": 1000, "quarterly, gamma=2": 1000}
@@ -48,7 +48,7 @@ def run() -> None:
     for name, cp, top, truth in cases:
         ours = partial(our_mean, cp.replace(asset_grid=asset_grid(0, top, 500)))
         theirs = partial(peer_mean, cp, top, 500)
-        slow, fast = seconds(theirs), seconds(ours)
+        slow, fast = race(theirs, ours, 30)
         peer = duration(slow), f"{abs(theirs() - truth):.3e}"
         row(name, *peer, duration(fast), f"{abs(ours() - truth):.3e}", f"{slow / fast:.1f}")
 
@@ -60,6 +60,6 @@ def run() -> None:
         error = abs(steady_state(cp, rtol=1e-5).mean_assets - truth)
         size = smallest_grid(cp, top, truth, error)
         theirs = partial(peer_mean, cp, top, size)
-        slow, fast = seconds(theirs, 5), seconds(partial(steady_state, cp, rtol=1e-5))
+        slow, fast = race(theirs, partial(steady_state, cp, rtol=1e-5), 10)
         peer = duration(slow), f"{abs(theirs() - truth):.1e}"
         row(name, f"{size:,}", *peer, duration(fast), f"{error:.1e}", f"{slow / fast:.1f}")
