@@ -111,7 +111,9 @@ def refine(cp: ConsumerProblem, rtol: float, near: SteadyState | None = None) ->
             target = rtol * (cp.R * (near.mean_assets + cp.b) + income)
             # The small terms allow for stopping each iteration, and for rounding.
             error = _grid_error(means) + 0.02 * target + 1e-14 * (abs(cp.b) + top)
-            if error <= target and len(means) > 3:
+            *_, earlier, last = np.abs(np.diff(list(means.values())))
+            settling = last <= max(earlier, 0.002 * target)
+            if error <= target and settling and len(means) > 3:
                 return SteadyState(**vars(near) | {"error": error})
             needed = math.sqrt(error / target)
             growth = min(max(1.1 * needed, 1.6), 4)
@@ -148,11 +150,13 @@ def long_run(
 def _grid(c_min: float, income: float, top: float, size: int) -> Array:
     """Return points on [0, top], even below ``c_min`` and geometric above ``income``.
 
-    In between, the gap at x grows like the square root of x.
+    In between, they are spaced like squares. A tiny ``c_min`` bends the policy at every
+    scale down to its own, and calls for a higher power.
     """
     low, high = 0.4 * c_min, 2 * income
-    first, last = (math.asinh(math.sqrt((x + low) / high)) for x in (0, top))
-    points = high * np.sinh(first + np.arange(size) * ((last - first) / (size - 1))) ** 2
+    power = max(2, math.log(high / low) / 2.5)
+    first, last = (math.asinh(((x + low) / high) ** (1 / power)) for x in (0, top))
+    points = high * np.sinh(first + np.arange(size) * ((last - first) / (size - 1))) ** power
     return points - points[0]
 
 

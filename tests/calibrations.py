@@ -29,6 +29,9 @@ def hard_problems():
         "next to the natural limit": ConsumerProblem(b=49.99),
         "dollars": ConsumerProblem(r=0.03, z_vals=(30_000, 60_000), b=10_000, gamma=5),
         "income near zero": ConsumerProblem(z_vals=(1e-6, 1), gamma=2),
+        "long spells of almost nothing": ConsumerProblem(
+            -0.19, 0.9, [[0.72, 0.28], [0.023, 0.977]], [1e-9, 1], gamma=2
+        ),
         "rare high incomes": ConsumerProblem(r=0.02, **rare),
         "dozens of states": ConsumerProblem(0.02, 0.96, *many),
         "persistent": ConsumerProblem(0.03, 0.96, *persistent, gamma=3),
@@ -69,7 +72,8 @@ def direct_mass(grid, savings, Pi):
 
 def plain_mean_assets(cp, top, size):
     """Mean assets by unaccelerated iteration of the policy and the distribution."""
-    x = top * np.linspace(0, 1, size) ** 3
+    small = np.geomspace(cp.c_min / 100, top / 50, size // 2)
+    x = np.union1d(small, top * np.linspace(0, 1, size) ** 2)
     cash = cp.R * x + (cp.z_vals - cp.r * cp.b)[:, None]
     c, change = cash, 1
     while change > 1e-12:
@@ -82,4 +86,4 @@ def plain_mean_assets(cp, top, size):
     while change > 1e-12:
         step = forward @ mass - mass
         mass, change = mass + 0.9 * step, np.abs(step).sum()  # damped, for periodic chains
-    return mass.reshape(size, -1).sum(axis=1) @ x - cp.b
+    return mass.reshape(len(x), -1).sum(axis=1) @ x - cp.b
