@@ -20,7 +20,7 @@ notebooks: $(READY)
 	$(BIN)/python -m booktools.notebooks
 
 lab: $(READY)-lab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
 
 pdf: $(READY)
 	$(BIN)/jupyter-book build . --builder latex --warningiserror --keep-going

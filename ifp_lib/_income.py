@@ -41,7 +41,13 @@ def income_process(
     check.choice("method", method, ("rouwenhorst", "tauchen"))
     if n == 1:
         return np.ones((1, 1)), np.ones(1)
-    import quantecon  # here, because it takes a second to import
+    try:
+        import quantecon  # here, because it takes a second to import
+    except RuntimeError as error:
+        raise RuntimeError(
+            f"quantecon could not be imported: {error}. It needs a folder to write in. "
+            "Name one in the environment variable NUMBA_CACHE_DIR."
+        ) from error
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The API of rouwenhorst")
