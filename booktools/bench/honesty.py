@@ -23,8 +23,8 @@ def _chain(rng: np.random.Generator) -> tuple[Array, Array]:
     n, rare, stay = int(rng.integers(2, 7)), 10 ** rng.uniform(-5, -2), rng.uniform(0, 0.9)
     match rng.integers(6):
         case 0:
-            rho = rng.choice([-0.5, 0, 0.5, 0.9, 0.97, 0.995])
-            return income_process(rho, rng.uniform(0.05, 1.2), rng.choice([2, 3, 7, 11, 31]))
+            rho = float(rng.choice([-0.5, 0, 0.5, 0.9, 0.97, 0.995]))
+            return income_process(rho, rng.uniform(0.05, 1.2), int(rng.choice([2, 3, 7, 11, 31])))
         case 1:
             return income_process(rng.uniform(0, 0.95), rng.uniform(0.1, 0.8), n + 4, "tauchen")
         case 2:  # unordered
@@ -43,11 +43,12 @@ def hard_model(seed: int) -> ConsumerProblem:
     rng = np.random.default_rng(seed)
     Pi, z = _chain(rng)
     z = z * rng.choice([0.01, 1, 1, 50_000])
-    beta, gamma = rng.choice([0.5, 0.9, 0.96, 0.99, 0.995]), rng.choice([0.5, 1, 2, 3, 5, 10])
+    beta = float(rng.choice([0.5, 0.9, 0.96, 0.99, 0.995]))
+    gamma = float(rng.choice([0.5, 1, 2, 3, 5, 10]))
     impatience = 10 ** rng.uniform(-3, np.log10(1.2 - beta))  # 1 - beta R
     r = (1 - impatience) / beta - 1
     reach = z.min() / abs(r) * (1 - 10 ** rng.uniform(-5, 0))  # up to the natural limit
-    b = rng.choice([0, 0, reach, -min(reach, 2 * z.mean())])
+    b = float(rng.choice([0, 0, reach, -min(reach, 2 * z.mean())]))
     return ConsumerProblem(r, beta, Pi, z, b, z.max() - b, gamma=gamma)
 
 
