@@ -41,7 +41,7 @@ def fixed_point(
     residual = last[2]
     gram, horizons = np.empty((rows, rows)), deque([horizon], maxlen=8)
     best, best_image, best_at = math.inf, x, 0
-    age, rest, distance = 0, 0, math.inf
+    age = rest = 0  # steps in the mix's history, and the iteration until which mixing is off
     for iteration in range(1, max_iter + 1):
         image = step(x)
         seen = _record(x.ravel(), image.ravel(), last, history, age % rows)

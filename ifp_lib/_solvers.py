@@ -75,6 +75,8 @@ def solve(
 ) -> Solution:
     """Find the optimal policy on ``cp.asset_grid``.
 
+    Time iteration and VFI warn if savings run far enough past the grid to spoil the policy.
+
     Parameters
     ----------
     method
