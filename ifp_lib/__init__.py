@@ -5,20 +5,20 @@ Arrays over the state space have shape ``(grid size, number of income states)``.
 """
 
 from . import growth
-from ._accuracy import SteadyState, euler_errors, steady_state
 from ._checks import ConvergenceError
-from ._distribution import Distribution, stationary_distribution
-from ._equilibrium import (
+from .equilibrium.economies import (
     AiyagariEquilibrium,
     HuggettEquilibrium,
     aiyagari_equilibrium,
     huggett_equilibrium,
 )
-from ._income import income_process
-from ._model import ConsumerProblem
-from ._operators import bellman_operator, coleman_operator, initialize
-from ._simulation import compute_asset_series
-from ._solvers import Solution, solve
+from .population.distribution import Distribution, stationary_distribution
+from .population.steady import SteadyState, euler_errors, steady_state
+from .savings.income import income_process
+from .savings.model import ConsumerProblem
+from .savings.operators import bellman_operator, coleman_operator, initialize
+from .savings.simulation import compute_asset_series
+from .savings.solvers import Solution, solve
 
 __all__ = [
     "AiyagariEquilibrium",

@@ -9,8 +9,8 @@ import numpy as np
 
 from . import _checks as check
 from ._checks import Array
+from ._numerics.search import Function, find_root
 from ._records import Default
-from ._search import Function, find_root
 
 Scalar = Callable[[Any], Any]  # a user's function: it need only take one number
 LOG = Default(1.0)

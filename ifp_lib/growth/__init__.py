@@ -1,8 +1,8 @@
 """The stochastic optimal growth model. Arrays hold one value for each point of the grid."""
 
-from ._model import GrowthModel, c_star, v_star
-from ._operators import bellman_operator, coleman_operator
-from ._solvers import GrowthSolution, simulate, solve
+from .model import GrowthModel, c_star, v_star
+from .operators import bellman_operator, coleman_operator
+from .solvers import GrowthSolution, simulate, solve
 
 __all__ = [
     "GrowthModel",

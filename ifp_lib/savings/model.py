@@ -5,12 +5,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._income import checked_chain
-from ._records import Model
-from ._search import Function
-from ._utility import LOG, Scalar, make_utility
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.search import Function
+from .._records import Model
+from .._utility import LOG, Scalar, make_utility
+from .income import checked_chain
 
 
 class ConsumerProblem(Model):

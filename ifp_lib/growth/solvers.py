@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array, ConvergenceError
-from .._fixed_point import fixed_point, value_iteration
-from .._interpolation import Interpolant
+from .._numerics.fixed_point import fixed_point, value_iteration
+from .._numerics.interpolation import Interpolant
 from .._records import Record
-from ._model import GrowthModel, check_model
-from ._operators import bellman_operator, coleman_operator, has_concave_production
+from .model import GrowthModel, check_model
+from .operators import bellman_operator, coleman_operator, has_concave_production
 
 
 class GrowthSolution(Record):

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
-from ._compile import compiled
+from .._checks import Array
+from .compilation import compiled
 
 
 class Interpolant:

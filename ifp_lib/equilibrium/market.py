@@ -5,11 +5,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from . import _checks as check
-from ._accuracy import SteadyState, long_run, refine
-from ._checks import Array, ConvergenceError
-from ._income import long_run_shares
-from ._model import ConsumerProblem, on_grid
+from .. import _checks as check
+from .._checks import Array, ConvergenceError
+from ..population.steady import SteadyState, long_run, refine
+from ..savings.income import long_run_shares
+from ..savings.model import ConsumerProblem, on_grid
 
 RATE_ERROR = 3e-6  # the error in r that the households' grid may cause
 CLOSEST = 1e-5  # nearer than this to 1 / beta - 1, wealth takes too long to settle

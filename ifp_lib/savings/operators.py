@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._interpolation import Interpolant
-from ._model import ConsumerProblem, check_problem
-from ._search import find_root, maximize
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.interpolation import Interpolant
+from .._numerics.search import find_root, maximize
+from .model import ConsumerProblem, check_problem
 
 
 def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:

@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array, ConvergenceError
-from ._distribution import Distribution, distribution_from
-from ._income import long_run_shares
-from ._model import ConsumerProblem, check_problem, on_grid
-from ._records import Record
-from ._solvers import Solution, check_solution, solve_from
+from .. import _checks as check
+from .._checks import Array, ConvergenceError
+from .._records import Record
+from ..savings.income import long_run_shares
+from ..savings.model import ConsumerProblem, check_problem, on_grid
+from ..savings.solvers import Solution, check_solution, solve_from
+from .distribution import Distribution, distribution_from
 
 FIRST_SIZE = 60
 LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000

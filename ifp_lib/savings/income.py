@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks as check
-from ._checks import Array
-from ._compile import compiled
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.compilation import compiled
 
 
 def income_process(

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from ._checks import Array, ConvergenceError
-from ._compile import compiled
-from ._search import Function
+from .. import _checks as check
+from .._checks import Array, ConvergenceError
+from .compilation import compiled
+from .search import Function
 
 
 def fixed_point(

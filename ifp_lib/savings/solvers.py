@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._egm import solve_egm
-from ._fixed_point import fixed_point, value_iteration
-from ._interpolation import Interpolant
-from ._model import ConsumerProblem, check_problem
-from ._operators import bellman_operator, coleman_operator, initialize
-from ._records import Record
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.fixed_point import fixed_point, value_iteration
+from .._numerics.interpolation import Interpolant
+from .._records import Record
+from .egm import solve_egm
+from .model import ConsumerProblem, check_problem
+from .operators import bellman_operator, coleman_operator, initialize
 
 
 class Solution(Record):

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
+from .._numerics.search import Function
 from .._records import Model
-from .._search import Function
 from .._utility import LOG, Scalar, function_pair, make_utility
 
 GRID_MIN = 1e-5

@@ -2,12 +2,12 @@
 
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._accuracy import SteadyState
-from ._checks import ConvergenceError
-from ._income import checked_chain, long_run_shares
-from ._market import Market
-from ._records import Record
+from .. import _checks as check
+from .._checks import ConvergenceError
+from .._records import Record
+from ..population.steady import SteadyState
+from ..savings.income import checked_chain, long_run_shares
+from .market import Market
 
 
 class AiyagariEquilibrium(Record):

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
-from .._interpolation import Interpolant
-from .._search import find_root, maximize
-from ._model import ALMOST_ALL, GrowthModel, check_model
+from .._numerics.interpolation import Interpolant
+from .._numerics.search import find_root, maximize
+from .model import ALMOST_ALL, GrowthModel, check_model
 
 
 def bellman_operator(

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._income import long_run_shares
-from ._lotteries import invariant_mass, regrid
-from ._records import Record
-from ._solvers import Solution, check_solution
+from .. import _checks as check
+from .._checks import Array
+from .._records import Record
+from ..savings.income import long_run_shares
+from ..savings.solvers import Solution, check_solution
+from .lotteries import invariant_mass, regrid
 
 
 class Distribution(Record):

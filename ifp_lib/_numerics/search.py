@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ._checks import Array, ConvergenceError
-from ._compile import compiled
+from .._checks import Array, ConvergenceError
+from .compilation import compiled
 
 Function = Callable[[Array], Array]
 

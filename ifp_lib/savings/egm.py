@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array
-from ._compile import ONE, compiled
-from ._fixed_point import fixed_point
-from ._model import ConsumerProblem
+from .._checks import Array
+from .._numerics.compilation import ONE, compiled
+from .._numerics.fixed_point import fixed_point
+from .model import ConsumerProblem
 
 Knots = tuple[Array, Array]  # levels of cash on hand, and consumption at them
 

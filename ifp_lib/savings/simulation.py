@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._checks import Array
-from ._income import draw_states
-from ._interpolation import Interpolant
-from ._model import ConsumerProblem, check_problem
-from ._solvers import checked_assets, solve
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.interpolation import Interpolant
+from .income import draw_states
+from .model import ConsumerProblem, check_problem
+from .solvers import checked_assets, solve
 
 
 def compute_asset_series(

@@ -6,9 +6,9 @@ Arrays here have one row per income state, so that each sweep runs along memory.
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
-from ._compile import ONE, compiled
-from ._fixed_point import fixed_point
+from .._checks import Array
+from .._numerics.compilation import ONE, compiled
+from .._numerics.fixed_point import fixed_point
 
 Nodes = NDArray[np.uint32]
 MOST_WORK = 3 * 10**9  # sweeps times cells: give up after a minute or so, not after hours

@@ -1,0 +1,1 @@
+"""Numerical tools with no economics in them. docs/algorithms.md derives the fast ones."""
