@@ -28,7 +28,7 @@ pdf: $(READY)
 	@echo "The PDF is _build/latex/optimal-savings.pdf"
 
 bench: $(READY)-bench
-	$(BIN)/python -m booktools.bench $(ONLY)
+	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
 	rm -rf _build

@@ -3,7 +3,7 @@ author: The Optimal Savings authors
 copyright: "2026"
 logo: _static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [".*", "*venv*", "**/site-packages", README.md, docs, notebooks, tests]
+exclude_patterns: [".*", "*venv*", "**/site-packages", README.md, benchmarks, docs, notebooks, tests]
 bibtex_bibfiles: [lectures/references.bib]
 
 # The book's public address, as https://github.com/OWNER/NAME. See docs/publishing.md.

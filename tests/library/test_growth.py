@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from booktools.bench import baseline
+from benchmarks import baseline
 from ifp_lib import ConvergenceError
 from ifp_lib.growth import (
     GrowthModel,

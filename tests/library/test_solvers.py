@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from booktools.bench import baseline
+from benchmarks import baseline
 from ifp_lib import (
     ConsumerProblem,
     bellman_operator,

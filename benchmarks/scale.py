@@ -10,9 +10,9 @@ from functools import partial
 import numpy as np
 
 import ifp_lib
+from booktools.checks import load
 from ifp_lib import ConsumerProblem
 
-from ..checks import load
 from .timing import duration, heading, row, seconds
 
 FIRST_CALLS = ("solve(ConsumerProblem())", "steady_state(ConsumerProblem())")

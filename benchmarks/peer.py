@@ -5,9 +5,9 @@ from functools import partial
 from sequence_jacobian.grids import asset_grid
 from sequence_jacobian.hetblocks.hh_sim import hh
 
+from booktools.checks import load
 from ifp_lib import ConsumerProblem, solve, stationary_distribution, steady_state
 
-from ..checks import load
 from .timing import duration, heading, race, row
 
 # Each case with the top of the peer's grid: the exercise's own, and the peer's own example's.
