@@ -2,14 +2,13 @@
 
 import math
 from collections import deque
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _checks as check
 from .._checks import Array, ConvergenceError
-from .compilation import compiled
+from .compilation import compiled_sums
 from .search import Function
 
 
@@ -103,7 +102,7 @@ def value_iteration(
     return levels(rises), iterations
 
 
-@partial(compiled, reorder=True)
+@compiled_sums
 def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> float:
     """Store a step, and return how far x moved per unit that the residual did."""
     last_x, last_image, last_residual, floor = last[0], last[1], last[2], last[3]
@@ -119,7 +118,7 @@ def _record(x: Array, image: Array, last: Array, history: Array, row: int) -> fl
     return np.sqrt(moved / residual_moved)
 
 
-@partial(compiled, reorder=True)
+@compiled_sums
 def _mix(image: Array, residual: Array, history: Array, gram: Array, age: int) -> Array:
     """Return the combination of recent images whose residual is least in squares."""
     rows, newest = len(gram), age % len(gram)
