@@ -6,6 +6,7 @@ but spends more on one iteration than a whole operator takes here.
 """
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,17 @@ Function = Callable[[Array], Array]
 
 GOLDEN = (5**0.5 - 1) / 2
 GOLDEN_STEPS = 42  # narrows an interval to 2e-9 of its length
+MOST_ROOT_STEPS = 200  # several times what bisection alone would need
+NEXT_TO_ZERO = 1e-12  # as a share of the upper end, where a search for a maximum starts
+EDGE = 1e-9  # the share left out at each end of an interval whose ends may be undefined
+
+
+class Maximum(NamedTuple):
+    point: Array
+    value: Array
+
+
+Maximizer = Callable[[Function, Array], Maximum]
 
 
 def find_root(f: Function, lower: Array | float, upper: Array) -> Array:
@@ -23,37 +35,45 @@ def find_root(f: Function, lower: Array | float, upper: Array) -> Array:
 
     Where ``f`` keeps one sign from ``lower`` to ``upper``, return the end nearer the root.
     """
-    points, values = np.empty((2, 3, *upper.shape))
-    points[0], points[1] = lower, upper
-    values[0], values[1] = f(points[0]), f(points[1])
-    points[2], values[2] = points[0], values[0]
-    x, fx = points[0].copy(), values[0].copy()
-    state = points.reshape(3, -1), values.reshape(3, -1), x.reshape(-1)
-    for _ in range(200):
-        if not _narrow_root(*state, fx.ravel()):
+    x, across = np.full(upper.shape, lower), upper.copy()
+    fx, f_across = f(x), f(across).flatten()
+    newest, f_newest = x.flatten(), fx.flatten()
+    for _ in range(MOST_ROOT_STEPS):
+        if not _narrow_root(x.ravel(), fx.ravel(), newest, f_newest, across.ravel(), f_across):
             return x
         fx = f(x)
     raise ConvergenceError(
-        "No root was found in 200 steps. Check that the model's functions are finite there."
+        f"No root was found in {MOST_ROOT_STEPS} steps. "
+        "Check that the model's functions are finite there."
     )
 
 
+def interior_root(f: Function, upper: Array) -> Array:
+    """Solve ``f(x) = 0`` on ``0 < x < upper``, without calling ``f`` at either end."""
+    return find_root(f, EDGE * upper, (1 - EDGE) * upper)
+
+
 @compiled
-def _narrow_root(points: Array, values: Array, x: Array, fx: Array) -> int:
-    """Take in ``fx``, put the next trials in ``x``, and count the searches still open."""
+def _narrow_root(
+    x: Array, fx: Array, newest: Array, f_newest: Array, across: Array, f_across: Array
+) -> int:
+    """Take in ``fx``, put the next trials in ``x``, and count the searches still open.
+
+    Each root lies between the ``newest`` point and the one ``across`` from it.
+    """
     still_open = 0
     for i in range(len(x)):
-        # a is the newest point, b is across the root from it, and c was just dropped.
-        keep = 1 if (fx[i] > 0) == (values[0, i] > 0) else 0
-        a, b, c = x[i], points[keep, i], points[1 - keep, i]
-        fa, fb, fc = fx[i], values[keep, i], values[1 - keep, i]
-        points[0, i], points[1, i], points[2, i] = a, b, c
-        values[0, i], values[1, i], values[2, i] = fa, fb, fc
-        least = 1e-15 * abs(a) / abs(b - a)
+        # a is the point just tried, b is across the root from it, and c is dropped.
+        a, b, c = x[i], across[i], newest[i]
+        fa, fb, fc = fx[i], f_across[i], f_newest[i]
+        if (fa > 0) != (fc > 0):
+            b, c, fb, fc = c, b, fc, fb
+        newest[i], f_newest[i], across[i], f_across[i] = a, fa, b, fb
+        least = 1e-15 * abs(a) / abs(b - a)  # a shorter step would be lost in rounding
         if np.isnan(fa) or np.isnan(fb):
             still_open += 1
         elif (fa > 0) == (fb > 0) or fa == 0 or fb == 0 or least > 0.5:
-            x[i] = points[0, i] = points[1, i] = a if abs(fa) < abs(fb) else b
+            x[i] = newest[i] = across[i] = a if abs(fa) < abs(fb) else b
         else:
             xi, phi, t = (a - b) / (c - b), (fa - fb) / (fc - fb), 0.5
             if phi**2 < xi and (1 - phi) ** 2 < 1 - xi:  # an inverse parabola is safe
@@ -64,36 +84,42 @@ def _narrow_root(points: Array, values: Array, x: Array, fx: Array) -> int:
     return still_open
 
 
-def maximize(f: Function, upper: Array, breaks: Iterable[Array] = ()) -> tuple[Array, Array]:
-    """Return the maximiser and the maximum of ``f`` on ``0 < x <= upper``.
+def find_maximum(f: Function, upper: Array, breaks: Iterable[Array] = ()) -> Maximum:
+    """Maximise ``f`` on ``0 < x <= upper``, by golden-section search.
 
     ``f`` must have a single peak between one of the decreasing ``breaks`` and the next.
     """
     best, f_best, high = upper, f(upper), upper
     for edge in (*breaks, 0 * upper):
-        low = np.minimum(np.maximum(edge, 1e-12 * upper), upper)
+        low = np.minimum(np.maximum(edge, NEXT_TO_ZERO * upper), upper)
         x, fx = _golden_section(f, low, high)
         best, f_best, high = np.where(fx > f_best, x, best), np.maximum(fx, f_best), low
-    return best, f_best
+    return Maximum(best, f_best)
 
 
-def _golden_section(f: Function, low: Array, high: Array) -> tuple[Array, Array]:
-    state = np.empty((5, *low.shape))
-    near, far, best, f_best, trial = state
-    near[:], far[:], best[:] = low, high, high - GOLDEN * (high - low)
-    f_best[:], trial[:] = f(best), low + GOLDEN * (high - low)
-    flat = state.reshape(5, -1)
+def interior_maximum(f: Function, upper: Array, breaks: Iterable[Array] = ()) -> Maximum:
+    """Maximise ``f`` on ``0 < x < upper``, without calling it at either end."""
+    return find_maximum(f, (1 - EDGE) * upper, breaks)
+
+
+def _golden_section(f: Function, low: Array, high: Array) -> Maximum:
+    best = np.ascontiguousarray(high - GOLDEN * (high - low))  # so that ravel is a view
+    trial = np.ascontiguousarray(low + GOLDEN * (high - low))
+    f_best = f(best).copy()
+    state = best.ravel(), f_best.ravel(), trial.ravel()
     for _ in range(GOLDEN_STEPS):
-        _narrow_peak(flat, f(trial).ravel())
-    return best, f_best
+        _narrow_peak(*state, f(trial).ravel())
+    return Maximum(np.minimum(best, high), f_best)  # rounding must not take it past the end
 
 
 @compiled
-def _narrow_peak(state: Array, f_trial: Array) -> None:
-    """Drop the stretch beyond the worse of two inner points, and place the next trial."""
-    near, far, best, f_best, trial = state[0], state[1], state[2], state[3], state[4]
+def _narrow_peak(best: Array, f_best: Array, trial: Array, f_trial: Array) -> None:
+    """Keep the better of two points, and try the next on its far side from the worse.
+
+    The interval around the peak, and with it the step, shrinks by the golden ratio.
+    """
     for i in range(len(trial)):
-        better = f_trial[i] > f_best[i]  # the order is always near, best, trial, far
-        near[i], far[i] = (best[i], far[i]) if better else (trial[i], near[i])
+        better = f_trial[i] > f_best[i]
+        worse = best[i] if better else trial[i]
         best[i], f_best[i] = (trial[i], f_trial[i]) if better else (best[i], f_best[i])
-        trial[i] = near[i] + GOLDEN * (far[i] - near[i])
+        trial[i] = best[i] + GOLDEN * (best[i] - worse)

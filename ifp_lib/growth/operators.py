@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._checks import Array
 from .._numerics.interpolation import Interpolant
-from .._numerics.search import find_root, maximize
+from .._numerics.search import find_maximum, find_root
 from .model import ALMOST_ALL, GrowthModel, check_model
 
 
@@ -37,7 +37,7 @@ def bellman_operator(
 
     one_peak = has_concave_production(model) and not len(w_next.convex_knots())
     breaks = [] if one_peak else [y * k / 32 for k in range(31, 0, -1)]
-    greedy, Tw = maximize(value, upper=ALMOST_ALL * y, breaks=breaks)
+    greedy, Tw = find_maximum(value, upper=ALMOST_ALL * y, breaks=breaks)
     return greedy if return_policy else Tw
 
 

@@ -1,13 +1,53 @@
 """The Bellman and Coleman operators of the savings problem."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
 from .._numerics.interpolation import Interpolant
-from .._numerics.search import find_root, maximize
+from .._numerics.search import Maximizer, Maximum, find_maximum, find_root
 from .model import ConsumerProblem, check_problem
+
+
+def first_guesses(cp: ConsumerProblem) -> tuple[Array, Array]:
+    """Consume all cash, and value that for ever."""
+    c = cp.cash.copy()  # R a + z + b
+    V = cp.u(c) / (1 - cp.beta)
+    return V, c
+
+
+def T(V: Array, cp: ConsumerProblem, maximize: Maximizer) -> Maximum:
+    """Return the V-greedy policy, and TV."""
+    wealth = cp.cash - cp.b  # R a + z
+    V_next = Interpolant(cp.asset_grid, V @ (cp.beta * cp.Pi).T)
+
+    def value(c: Array) -> Array:
+        return cp.u(c) + V_next.by_column(wealth - c)
+
+    return maximize(value, cp.cash)
+
+
+def K(c: Array, cp: ConsumerProblem) -> Array:
+    """Return today's best consumption, if tomorrow's follows c."""
+    wealth = cp.cash - cp.b  # R a + z
+    c_next = Interpolant(cp.asset_grid, c)
+    weights, at_limit = cp.beta * cp.R * cp.Pi, cp.du(cp.cash)
+
+    def euler_gap(x: Array) -> Array:
+        marginal_next = cp.du(c_next(wealth - x))  # indexed by a, z, z'
+        expected = np.einsum("zn,azn->az", weights, marginal_next)
+        return cp.du(x) - np.maximum(expected, at_limit)
+
+    return find_root(euler_gap, min(cp.c_min, c.min()), cp.cash)
+
+
+def search_for(V: Array, cp: ConsumerProblem) -> Maximizer:
+    """Return a search that finds the highest peak: piece by piece, where V is not concave."""
+    bends = Interpolant(cp.asset_grid, V @ cp.Pi.T).convex_knots()
+    return partial(find_maximum, breaks=[cp.cash - cp.b - a for a in bends])
 
 
 def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
@@ -21,9 +61,7 @@ def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
     array([0.5, 1. ])
     """
     check_problem(cp)
-    c = cp.cash.copy()  # R a + z + b
-    V = cp.u(c) / (1 - cp.beta)
-    return V, c
+    return first_guesses(cp)
 
 
 def bellman_operator(
@@ -45,15 +83,7 @@ def bellman_operator(
     """
     check_problem(cp)
     V = check.array("V", V, cp.cash.shape)
-    wealth = cp.cash - cp.b  # R a + z
-    continuation = Interpolant(cp.asset_grid, cp.beta * V @ cp.Pi.T)
-
-    def value(c: Array) -> Array:
-        return cp.u(c) + continuation.by_column(wealth - c)
-
-    # Search piece by piece if V is not concave. If it is, there are no breaks.
-    breaks = [wealth - a for a in continuation.convex_knots()]
-    greedy, TV = maximize(value, upper=cp.cash, breaks=breaks)
+    greedy, TV = T(V, cp, search_for(V, cp))
     return greedy if return_policy else TV
 
 
@@ -71,17 +101,7 @@ def coleman_operator(c: ArrayLike, cp: ConsumerProblem) -> Array:
     array([0.743, 1.162])
     """
     check_size(cp)
-    c = check.positive("c", c, cp.cash.shape)
-    wealth = cp.cash - cp.b  # R a + z
-    c_next = Interpolant(cp.asset_grid, c)
-    weights, at_limit = cp.beta * cp.R * cp.Pi, cp.du(cp.cash)
-
-    def euler_gap(t: Array) -> Array:
-        marginal_next = cp.du(c_next(wealth - t))  # indexed by a, z, z'
-        expected = np.einsum("zn,azn->az", weights, marginal_next)
-        return cp.du(t) - np.maximum(expected, at_limit)
-
-    return find_root(euler_gap, lower=min(cp.c_min, c.min()), upper=cp.cash)
+    return K(check.positive("c", c, cp.cash.shape), cp)
 
 
 def check_size(cp: ConsumerProblem) -> None:

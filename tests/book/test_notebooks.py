@@ -59,8 +59,8 @@ def test_printed_output_is_stored_for_nbval_to_compare(name):
 
 
 def test_operator_source_is_included():
-    listing = source_of("ifp_lib.coleman_operator")
-    assert "find_root(" in listing and ">>>" not in listing
+    listing = source_of("ifp_lib.savings.operators.K")
+    assert "find_root(" in listing and "check" not in listing
     assert any(listing in cell.source for cell in committed("ifp").cells)
 
 
