@@ -4,13 +4,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import ConvergenceError
-from .._records import Record
+from .._records import frozen
 from ..population.steady import SteadyState
 from ..savings.income import checked_chain, long_run_shares
 from .market import Market
 
 
-class AiyagariEquilibrium(Record):
+@frozen
+class AiyagariEquilibrium:
     """A stationary equilibrium with a firm.
 
     Attributes
@@ -39,7 +40,8 @@ class AiyagariEquilibrium(Record):
         )
 
 
-class HuggettEquilibrium(Record):
+@frozen
+class HuggettEquilibrium:
     """A stationary equilibrium with bonds in zero net supply.
 
     Attributes

@@ -1,6 +1,7 @@
 """The stochastic optimal growth model. Arrays hold one value for each point of the grid."""
 
-from .model import GrowthModel, c_star, v_star
+from .closed_form import c_star, v_star
+from .model import GrowthModel
 from .operators import bellman_operator, coleman_operator
 from .solvers import GrowthSolution, simulate, solve
 

@@ -1,13 +1,50 @@
 """The Bellman and Coleman operators of the growth model."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
 from .._numerics.interpolation import Interpolant
-from .._numerics.search import find_maximum, find_root
-from .model import ALMOST_ALL, GrowthModel, check_model
+from .._numerics.search import Maximizer, Maximum, interior_maximum, interior_root
+from .model import GrowthModel, check_model
+
+STRETCHES = 32  # searched in turn when the objective may have several peaks
+
+
+def T(w: Array, model: GrowthModel, maximize: Maximizer) -> Maximum:
+    """Return the w-greedy policy, and Tw."""
+    y, xi = model.grid, np.sort(model.shocks)
+    w_next = Interpolant(y, w)
+
+    def value(c: Array) -> Array:
+        y_next = np.outer(model.f(y - c), xi)
+        return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
+
+    return maximize(value, y)
+
+
+def K(sigma: Array, model: GrowthModel) -> Array:
+    """Return today's best consumption, if tomorrow's follows sigma."""
+    y, xi = model.grid, np.sort(model.shocks)
+    c_next = Interpolant(np.append(0, y), np.append(0, sigma))
+
+    def euler_gap(c: Array) -> Array:
+        y_next = np.outer(model.f(y - c), xi)
+        expected = (model.du(c_next(y_next)) * xi).mean(axis=1)
+        return model.du(c) - model.beta * model.df(y - c) * expected
+
+    return interior_root(euler_gap, y)
+
+
+def search_for(w: Array, model: GrowthModel) -> Maximizer:
+    """Return a search that finds the highest peak. If w and f are concave there is only one."""
+    if model._concave and not len(Interpolant(model.grid, w).convex_knots()):
+        return interior_maximum
+    breaks = [model.grid * k / STRETCHES for k in range(STRETCHES - 1, 0, -1)]
+    return partial(interior_maximum, breaks=breaks)
 
 
 def bellman_operator(
@@ -28,16 +65,8 @@ def bellman_operator(
     0.616
     """
     check_model(model)
-    y, shocks = model.grid, np.sort(model.shocks)  # sorted, for speed
-    w_next = Interpolant(y, check.array("w", w, y.shape))
-
-    def value(c: Array) -> Array:
-        y_next = np.outer(model.f(y - c), shocks)
-        return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
-
-    one_peak = has_concave_production(model) and not len(w_next.convex_knots())
-    breaks = [] if one_peak else [y * k / 32 for k in range(31, 0, -1)]
-    greedy, Tw = find_maximum(value, upper=ALMOST_ALL * y, breaks=breaks)
+    w = check.array("w", w, model.grid.shape)
+    greedy, Tw = T(w, model, search_for(w, model))
     return greedy if return_policy else Tw
 
 
@@ -53,17 +82,4 @@ def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
     True
     """
     check_model(model)
-    y, shocks = model.grid, np.sort(model.shocks)
-    c = check.positive("c", c, y.shape)
-    c_next = Interpolant(np.append(0, y), np.append(0, c))  # c(0) = 0
-
-    def euler_gap(t: Array) -> Array:
-        y_next = np.outer(model.f(y - t), shocks)
-        expected = (model.du(c_next(y_next)) * shocks).mean(axis=1)
-        return model.du(t) - model.beta * model.df(y - t) * expected
-
-    return find_root(euler_gap, lower=(1 - ALMOST_ALL) * y, upper=ALMOST_ALL * y)
-
-
-def has_concave_production(model: GrowthModel) -> bool:
-    return not len(Interpolant(model.grid, model.f(model.grid)).convex_knots())
+    return K(check.positive("c", c, model.grid.shape), model)

@@ -10,12 +10,13 @@ from .. import _checks as check
 from .._checks import Array, ConvergenceError
 from .._numerics.fixed_point import fixed_point, value_iteration
 from .._numerics.interpolation import Interpolant
-from .._records import Record
+from .._records import frozen
 from .model import GrowthModel, check_model
-from .operators import bellman_operator, coleman_operator, has_concave_production
+from .operators import bellman_operator, coleman_operator
 
 
-class GrowthSolution(Record):
+@frozen
+class GrowthSolution:
     """An optimal policy, as returned by :func:`solve`.
 
     Attributes
@@ -58,7 +59,7 @@ def solve(
     """
     check_model(model)
     check.choice("method", method, ("vfi", "time_iteration"))
-    y, beta, v, concave = model.grid, model.beta, None, has_concave_production(model)
+    y, beta, v, concave = model.grid, model.beta, None, model._concave
     stop: dict[str, Any] = dict(tol=tol, max_iter=max_iter, verbose=verbose)
     if method == "vfi":
         shape, steps = value_iteration(

@@ -7,13 +7,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
-from .._records import Record
+from .._records import frozen
 from ..savings.income import long_run_shares
 from ..savings.solvers import Solution, check_solution
 from .lotteries import invariant_mass, regrid
 
 
-class Distribution(Record):
+@frozen
+class Distribution:
     """The long-run distribution of households over assets and income.
 
     Attributes

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array, ConvergenceError
-from .._records import Record
+from .._records import frozen
 from ..savings.income import long_run_shares
 from ..savings.model import ConsumerProblem, check_problem, on_grid
 from ..savings.solvers import Solution, check_solution, solve_from
@@ -45,7 +45,8 @@ def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
     return np.abs(wanted / c - 1)
 
 
-class SteadyState(Record):
+@frozen
+class SteadyState:
     """The long run of a population of households, with an error bar.
 
     Attributes

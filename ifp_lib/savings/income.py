@@ -105,6 +105,7 @@ def long_run_shares(Pi: Array) -> Array:
     flows[-1] = 1  # one balance of flows is redundant: ask for a total of 1 in its place
     shares = np.zeros(len(Pi))
     shares[recurrent] = np.maximum(np.linalg.solve(flows, np.eye(len(flows))[-1]), 0)
+    shares.setflags(write=False)  # models keep them
     return shares
 
 

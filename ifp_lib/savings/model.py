@@ -1,5 +1,6 @@
 """The household's savings problem."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -7,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
-from .._numerics.search import Function
 from .._records import Model
 from .._utility import LOG, Scalar, make_utility
-from .income import checked_chain
+from .income import checked_chain, long_run_shares
 
 
 class ConsumerProblem(Model):
@@ -53,22 +53,6 @@ class ConsumerProblem(Model):
     ConsumerProblem(r=0.03, beta=0.96, b=1, gamma=1; 2 income states; 50 points on [-1, 16])
     """
 
-    r: float
-    R: float
-    beta: float
-    Pi: Array
-    z_vals: Array
-    b: float
-    grid_max: float
-    grid_size: int
-    asset_grid: Array
-    cash: Array
-    c_min: float
-    gamma: float | None
-    u: Function
-    du: Function
-    du_inverse: Function
-
     def __init__(
         self,
         r: float = 0.01,
@@ -84,20 +68,42 @@ class ConsumerProblem(Model):
         gamma: float | None = LOG,
         asset_grid: ArrayLike | None = None,
     ) -> None:
-        r, beta, b = (
-            check.number("r", r, -1),
-            check.number("beta", beta, 0, 1),
-            check.number("b", b),
-        )
-        Pi, z_vals = checked_chain(Pi, z_vals)
-        _check_economics(r, beta, b, z_vals.min())
-        grid = _make_grid(b, grid_max, grid_size, asset_grid, len(z_vals))
-        c_min = float(z_vals.min() - r * b)
-        utility = make_utility(u, du, gamma, c_min, (1 + r) * grid[-1] + z_vals.max() + b)
-        fields: dict[str, Any] = dict(r=r, beta=beta, Pi=Pi, z_vals=z_vals, b=b)
-        arguments = fields | dict(u=u, du=du, gamma=gamma)
-        fields |= dict(R=1 + r, c_min=c_min, _arguments=arguments, **utility._asdict())
-        super().__init__(**_with_grid(fields, grid, even=asset_grid is None))
+        self.r = check.number("r", r, above=-1)
+        self.R = 1 + self.r
+        self.beta = check.number("beta", beta, above=0, below=1)
+        self.b = check.number("b", b)
+        self.Pi, self.z_vals = checked_chain(Pi, z_vals)
+        _check_economics(self.r, self.beta, self.b, self.z_vals.min())
+        self.c_min = float(self.z_vals.min() - self.r * self.b)
+
+        grid = _make_grid(self.b, grid_max, grid_size, asset_grid, len(self.z_vals))
+        self._set_grid(grid, even=asset_grid is None)
+
+        utility = make_utility(u, du, gamma, self.c_min, self.cash[-1].max())
+        self.u, self.du, self.du_inverse, self.gamma = utility
+        self._given_utility = {"u": u, "du": du, "gamma": gamma}
+        self._freeze()
+
+    def _set_grid(self, grid: Array, even: bool) -> None:
+        self.asset_grid, self._even_grid = grid, even
+        self.grid_max, self.grid_size = float(grid[-1]), len(grid)
+        # R a + z + b, in a form that is exact at a = -b, however near the natural limit.
+        self.cash: Array = self.R * (grid[:, None] + self.b) + (self.z_vals - self.r * self.b)
+
+    @cached_property
+    def _shares(self) -> Array:
+        """The long-run share of households in each income state."""
+        return long_run_shares(self.Pi)
+
+    @cached_property
+    def _mean_income(self) -> float:
+        """Mean income, net of the interest on the largest debt."""
+        return float(self._shares @ self.cash[0])
+
+    def _arguments(self) -> dict[str, Any]:
+        names = "r", "beta", "Pi", "z_vals", "b", "grid_max", "grid_size"
+        grid = {"asset_grid": None if self._even_grid else self.asset_grid}
+        return {name: getattr(self, name) for name in names} | self._given_utility | grid
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, checked like a new model.
@@ -123,18 +129,11 @@ def check_problem(cp: ConsumerProblem) -> None:
 
 def on_grid(cp: ConsumerProblem, grid: Array) -> ConsumerProblem:
     """Return ``cp`` on a grid of the library's own making, without checking it all again."""
-    moved = object.__new__(ConsumerProblem)
     distinct = np.concatenate(([True], grid[1:] > grid[:-1]))  # a huge b can round points together
-    moved.__setstate__(_with_grid(vars(cp), grid[distinct], even=False))
+    moved = cp._thawed_copy()
+    moved._set_grid(grid[distinct], even=False)
+    moved._freeze()
     return moved
-
-
-def _with_grid(fields: dict[str, Any], grid: Array, even: bool) -> dict[str, Any]:
-    r, b, extent = fields["r"], fields["b"], dict(grid_max=float(grid[-1]), grid_size=len(grid))
-    # In this form cash is exact at a = -b, however near b is to the natural limit.
-    cash = (1 + r) * (grid[:, None] + b) + (fields["z_vals"] - r * b)
-    arguments = fields["_arguments"] | extent | dict(asset_grid=None if even else grid)
-    return fields | extent | dict(asset_grid=grid, cash=cash, _arguments=arguments)
 
 
 def _check_economics(r: float, beta: float, b: float, z_min: float) -> None:

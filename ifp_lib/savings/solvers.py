@@ -9,13 +9,14 @@ from .. import _checks as check
 from .._checks import Array
 from .._numerics.fixed_point import fixed_point, value_iteration
 from .._numerics.interpolation import Interpolant
-from .._records import Record
+from .._records import frozen
 from .egm import solve_egm
 from .model import ConsumerProblem, check_problem
 from .operators import bellman_operator, coleman_operator, initialize
 
 
-class Solution(Record):
+@frozen
+class Solution:
     """An optimal consumption policy, as returned by :func:`solve`.
 
     Attributes

@@ -1,5 +1,6 @@
 """Models and results are immutable, picklable and brief; nothing has side effects."""
 
+import dataclasses
 import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor
@@ -67,3 +68,11 @@ def test_sweep_through_a_process_pool(start):
     with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
         pooled = [result.mean_assets for result in pool.map(steady_state, models)]
     assert pooled == pytest.approx([steady_state(cp).mean_assets for cp in models], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in RECORDS if name not in ("problem", "growth model")]
+)
+def test_results_declare_their_fields(name):
+    record = RECORDS[name]()
+    assert {field.name for field in dataclasses.fields(record)} == vars(record).keys()

@@ -1,0 +1,53 @@
+"""The exact solution, for log utility and Cobb-Douglas production."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .model import GrowthModel, check_model
+
+
+def v_star(y: ArrayLike, model: GrowthModel) -> Any:
+    """Return the exact value function, for log utility and Cobb-Douglas production.
+
+    Examples
+    --------
+    >>> from ifp_lib.growth import GrowthModel, v_star
+    >>> print(f"{v_star(3.0, GrowthModel()):.3f}")
+    -25.245
+    """
+    output = _closed_form_output(y, model)
+    c1, c2, c3, c4 = value_constants(model)
+    return (c1 + c2 * (c3 - c4) + c4 * np.log(output))[()]
+
+
+def value_constants(model: GrowthModel) -> tuple[float, float, float, float]:
+    alpha, beta = model.alpha, model.beta
+    c1 = np.log(1 - alpha * beta) / (1 - beta)
+    c2 = (model.mu + alpha * np.log(alpha * beta)) / (1 - alpha)
+    return c1, c2, 1 / (1 - beta), 1 / (1 - alpha * beta)
+
+
+def c_star(y: ArrayLike, model: GrowthModel) -> Any:
+    """Return the exact policy ``(1 - alpha beta) y``, in the same case as :func:`v_star`.
+
+    Examples
+    --------
+    >>> from ifp_lib.growth import GrowthModel, c_star
+    >>> c_star([1.0, 2.0], GrowthModel())
+    array([0.616, 1.232])
+    """
+    return (_closed_form_output(y, model) * (1 - model.alpha * model.beta))[()]
+
+
+def _closed_form_output(y: ArrayLike, model: GrowthModel) -> Array:
+    check_model(model)
+    if model.gamma != 1 or model._given["f"] is not None:
+        raise ValueError(
+            f"model = {model} has no closed form, which needs log utility (gamma = 1) and the "
+            "built-in Cobb-Douglas production. Use solve(model)."
+        )
+    return check.positive("y", y)
