@@ -1,0 +1,121 @@
+"""Anderson's acceleration of a fixed-point iteration, and a safeguard for it."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array
+from .compilation import compiled, compiled_sums
+
+RIDGE = 1e-10  # keeps the least squares solvable when recent steps are nearly parallel
+ASTRAY = 100  # mixing need not gain at every step, but a change this many times the best is lost
+PATIENCE = 200  # steps without a new best that are allowed, beyond those that the best took
+LEAST_REST = 3  # plain steps after a failure. Late failures get more, so that plain steps prevail
+
+
+class Anderson:
+    """Proposes the mix of the last few images whose residual, to first order, is least.
+
+    Row k of each table holds the change between two successive steps.
+    """
+
+    def __init__(self, size: int, memory: int) -> None:
+        self.image_changes = np.empty((memory, size))
+        self.residual_changes = np.empty((memory, size))
+        self.gram = np.empty((memory, memory))  # inner products of the residual changes
+        self.forget()
+
+    def forget(self) -> None:
+        self.last: tuple[Array, Array] | None = None
+        self.stored = 0
+
+    def mix(self, image: Array, residual: Array) -> Array:
+        """Remember this step, and return the next point to try."""
+        earlier, self.last = self.last, (image.ravel(), residual)
+        if earlier is None:
+            return image
+        self.stored += 1
+        tables = self.image_changes, self.residual_changes, self.gram
+        return _mix(*self.last, *earlier, *tables, self.stored).reshape(image.shape)
+
+
+class SafeguardedAnderson:
+    """Mixes while that works. If not, returns to the best point and rests on plain steps."""
+
+    def __init__(self, x: Array, memory: int) -> None:
+        self.anderson = Anderson(x.size, memory)
+        self.steps = self.rest_until = 0
+        self.best_change, self.best_image, self.best_step = math.inf, x, 0
+
+    @property
+    def resting(self) -> bool:
+        return self.steps < self.rest_until
+
+    def next_point(self, image: Array, residual: Array, change: float) -> Array:
+        resting = self.resting
+        self.steps += 1
+        if not resting and self._has_failed(change):
+            self.anderson.forget()
+            self.rest_until = self.steps + self.steps // 4 + LEAST_REST
+            return self.best_image
+        if resting or change < self.best_change:
+            self.best_change, self.best_image, self.best_step = change, image, self.steps
+        return image if resting else self.anderson.mix(image, residual)
+
+    def _has_failed(self, change: float) -> bool:
+        astray = not change < ASTRAY * self.best_change  # true of NaN as well
+        stuck = self.steps > 2 * self.best_step + PATIENCE
+        return astray or stuck
+
+
+@compiled_sums
+def _mix(
+    image: Array,
+    residual: Array,
+    last_image: Array,
+    last_residual: Array,
+    image_changes: Array,
+    residual_changes: Array,
+    gram: Array,
+    stored: int,
+) -> Array:
+    """Store the newest changes in place of the oldest, and return the best mix."""
+    newest, rows = (stored - 1) % len(gram), min(stored, len(gram))
+    for i in range(len(image)):
+        image_changes[newest, i] = image[i] - last_image[i]
+        residual_changes[newest, i] = residual[i] - last_residual[i]
+
+    target = np.empty(rows)
+    for k in range(rows):
+        with_newest = with_residual = 0.0
+        for i in range(len(image)):
+            with_newest += residual_changes[k, i] * residual_changes[newest, i]
+            with_residual += residual_changes[k, i] * residual[i]
+        gram[k, newest] = gram[newest, k] = with_newest
+        target[k] = with_residual
+    weights = _solve_normal_equations(gram, target)
+
+    mixed = image.copy()
+    for k in range(rows):
+        weight = weights[k]
+        for i in range(len(image)):
+            mixed[i] -= weight * image_changes[k, i]
+    return mixed
+
+
+@compiled
+def _solve_normal_equations(gram: Array, target: Array) -> Array:
+    """Use Gauss-Jordan elimination: calling LAPACK would double the time to compile."""
+    matrix, weights, rows = gram.copy(), target.copy(), len(target)
+    for p in range(rows):
+        matrix[p, p] = matrix[p, p] * (1 + RIDGE) + 1e-300  # never zero
+    for p in range(rows):
+        for q in range(rows):
+            if q != p:
+                factor = matrix[q, p] / matrix[p, p]
+                weights[q] -= factor * weights[p]
+                for k in range(rows):
+                    matrix[q, k] -= factor * matrix[p, k]
+    for p in range(rows):
+        weights[p] /= matrix[p, p]
+    return weights

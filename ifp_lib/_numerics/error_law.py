@@ -1,0 +1,50 @@
+"""The error of a grid, judged from the answers on coarser ones.
+
+With linear interpolation the error on n points is about C / n**2, and each pair of grids
+reveals C. Kinks can make one pair agree by luck, so we compare three pairs.
+"""
+
+import math
+from itertools import pairwise
+
+GRIDS = 4  # that make the three pairs
+AGREEMENT = 1 / 4  # values of C within this share of the largest confirm the law
+
+# The error is the largest C times a margin. The honesty benchmark fails with smaller ones.
+MARGIN_IF_CONFIRMED = 1.4
+MARGIN_IF_ERRATIC = 2.7
+MARGIN_IF_GROWING = 8  # the grids have only begun to resolve some feature
+GROWING = 1.6  # what the last C must exceed, as a multiple of the one before
+
+LEAST_GROWTH = 1.6  # grids closer in size than this differ mostly by luck
+MOST_GROWTH = 4  # a forecast from coarse grids is not worth a longer leap
+OVERSHOOT = 1.1  # a little too fine is cheaper than one grid more
+
+
+def grid_error(answers: dict[int, float]) -> float:
+    """Estimate the error on the finest grid, from the ``answers`` on grids of each size."""
+    if len(answers) < GRIDS - 1:
+        return math.inf
+    sizes = list(answers)[-GRIDS:]
+    constants = [(answers[m] - answers[n]) / (m**-2 - n**-2) for m, n in pairwise(sizes)]
+    largest = max(map(abs, constants))
+    if max(constants) - min(constants) <= AGREEMENT * largest:
+        margin = MARGIN_IF_CONFIRMED
+    elif abs(constants[-1]) > GROWING * abs(constants[-2]):
+        margin = MARGIN_IF_GROWING
+    else:
+        margin = MARGIN_IF_ERRATIC
+    return margin * largest / sizes[-1] ** 2
+
+
+def size_needed(size: int, error: float, target: float) -> float:
+    """Return the size at which the law says that ``error`` will have fallen to ``target``."""
+    return size * math.sqrt(error / target)
+
+
+def next_size(size: int, error: float, target: float) -> int:
+    """Return the size of the next grid to try. While the error is unknown, double."""
+    if error == math.inf:
+        return 2 * size
+    wanted = OVERSHOOT * size_needed(size, error, target)
+    return int(min(max(wanted, LEAST_GROWTH * size), MOST_GROWTH * size))
