@@ -1,0 +1,73 @@
+"""Where points fall on a grid: the basis of both interpolation and lotteries.
+
+Arrays here have one row per income state, so that each loop runs along memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+from .compilation import ONE, compiled
+
+Nodes = NDArray[np.uint32]
+
+
+class Brackets(NamedTuple):
+    """Each point lies the fraction ``share`` of the way from ``node`` to ``node + 1``."""
+
+    node: Nodes
+    share: Array
+
+
+def locate(grid: Array, x: Array) -> Brackets:
+    """Place each row of ``x`` on ``grid``, or on its own row of it. Beyond an end is at it."""
+    return Brackets(*_locate(grid.reshape(-1, grid.shape[-1]), x))
+
+
+def interpolate(values: Array, at: Brackets) -> Array:
+    """Return the weighted average of ``values`` at the two nodes around each point."""
+    return _interpolate(values, at.node, at.share)
+
+
+def spread(mass: Array, at: Brackets, size: int) -> Array:
+    """Split the ``mass`` at each point between the two nodes around it, on a grid of ``size``."""
+    return _spread(mass, at.node, at.share, size)
+
+
+@compiled
+def _locate(grids: Array, x: Array) -> tuple[Nodes, Array]:
+    node, share = np.empty(x.shape, np.uint32), np.empty(x.shape)
+    last = np.uint32(grids.shape[1] - 2)
+    for z in range(len(x)):
+        grid, k = grids[z % len(grids)], np.uint32(0)
+        for i in range(x.shape[1]):
+            point = x[z, i]
+            if point < grid[k]:  # rows mostly increase, so the search seldom starts over
+                k = np.uint32(0)
+            while k < last and grid[k + ONE] <= point:
+                k += ONE
+            node[z, i] = k
+            share[z, i] = min(max((point - grid[k]) / (grid[k + ONE] - grid[k]), 0.0), 1.0)
+    return node, share
+
+
+@compiled
+def _interpolate(values: Array, node: Nodes, share: Array) -> Array:
+    result = np.empty_like(share)
+    for z in range(len(node)):
+        for i in range(node.shape[1]):
+            below, above = values[z, node[z, i]], values[z, node[z, i] + ONE]
+            result[z, i] = below + share[z, i] * (above - below)
+    return result
+
+
+@compiled
+def _spread(mass: Array, node: Nodes, share: Array, size: int) -> Array:
+    result = np.zeros((len(mass), size))
+    for i in range(mass.shape[1]):
+        for z in range(len(mass)):  # inmost, so that no addition waits for the one before
+            result[z, node[z, i]] += (1 - share[z, i]) * mass[z, i]
+            result[z, node[z, i] + ONE] += share[z, i] * mass[z, i]
+    return result
