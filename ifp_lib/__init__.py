@@ -12,13 +12,15 @@ from .equilibrium.economies import (
     aiyagari_equilibrium,
     huggett_equilibrium,
 )
-from .population.distribution import Distribution, stationary_distribution
-from .population.steady import SteadyState, euler_errors, steady_state
+from .population.distribution import Distribution
+from .population.stationary import stationary_distribution
+from .population.steady import SteadyState, steady_state
 from .savings.income import income_process
 from .savings.model import ConsumerProblem
 from .savings.operators import bellman_operator, coleman_operator, initialize
 from .savings.simulation import compute_asset_series
-from .savings.solvers import Solution, solve
+from .savings.solution import Solution, euler_errors
+from .savings.solvers import solve
 
 __all__ = [
     "AiyagariEquilibrium",

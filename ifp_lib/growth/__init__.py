@@ -3,7 +3,8 @@
 from .closed_form import c_star, v_star
 from .model import GrowthModel
 from .operators import bellman_operator, coleman_operator
-from .solvers import GrowthSolution, simulate, solve
+from .simulation import simulate
+from .solvers import GrowthSolution, solve
 
 __all__ = [
     "GrowthModel",

@@ -1,18 +1,19 @@
-"""Solving and simulating the growth model."""
-
-from functools import partial
-from typing import Any
+"""Solving the growth model."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array, ConvergenceError
-from .._numerics.fixed_point import fixed_point, value_iteration
-from .._numerics.interpolation import Interpolant
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping, checked_stopping
+from .._numerics.value_iteration import value_iteration
 from .._records import frozen
 from .model import GrowthModel, check_model
-from .operators import bellman_operator, coleman_operator
+from .operators import K, bellman_operator
+
+MOST_LEAVING = 0.05  # the share of shocks that may take output from the grid's top to above it
+LEAST_ESCAPE = 1.05  # output at the second grid point must grow by this factor, or it settles there
+RUNAWAY = 1e3  # no true value function is this many times steeper than utility at its steepest
 
 
 @frozen
@@ -59,87 +60,54 @@ def solve(
     """
     check_model(model)
     check.choice("method", method, ("vfi", "time_iteration"))
-    y, beta, v, concave = model.grid, model.beta, None, model._concave
-    stop: dict[str, Any] = dict(tol=tol, max_iter=max_iter, verbose=verbose)
-    if method == "vfi":
-        shape, steps = value_iteration(
-            partial(_bounded_step, model), model.u(y), y, beta, concave, **stop
-        )
-        # T(w + k) = Tw + beta k, so one step reveals the level that the shape lacks.
-        v = shape + bellman_operator(shape, model)[-1] / (1 - beta)
-        c = bellman_operator(shape, model, return_policy=True)
-    else:
-        if not concave:
-            check.warn("f is not concave, so the Euler equation may mislead. Use method='vfi'.")
-        c, steps = fixed_point(
-            lambda c: coleman_operator(c, model),
-            y.copy(),
-            horizon=1 / (1 - beta),
-            what="Time iteration",
-            **stop,
-        )
-    _check_coverage(model, c)
-    return GrowthSolution(c=c, v=v, model=model, method=method, iterations=steps)
+    stop = checked_stopping(tol, max_iter, verbose)
+    solution = _by_values(model, stop) if method == "vfi" else _by_time_iteration(model, stop)
+    _check_coverage(model, solution.c)
+    return solution
+
+
+def _by_values(model: GrowthModel, stop: Stopping) -> GrowthSolution:
+    def step(w: Array) -> Array:
+        _check_slope(model, w)
+        return bellman_operator(w, model)
+
+    y, beta = model.grid, model.beta
+    shape, steps = value_iteration(step, model.u(y), y, beta, stop, concave=model._concave)
+    # T(w + k) = Tw + beta k, so one step reveals the level that the shape lacks.
+    v = shape + bellman_operator(shape, model)[-1] / (1 - beta)
+    c = bellman_operator(shape, model, return_policy=True)
+    return GrowthSolution(c, v, model, "vfi", steps)
+
+
+def _by_time_iteration(model: GrowthModel, stop: Stopping) -> GrowthSolution:
+    if not model._concave:
+        check.warn("f is not concave, so the Euler equation may mislead. Use method='vfi'.")
+    gauge = DistanceGauge(horizon=1 / (1 - model.beta))
+    c, steps = fixed_point(
+        lambda c: K(c, model), model.grid.copy(), stop, gauge, name="Time iteration"
+    )
+    return GrowthSolution(c, None, model, "time_iteration", steps)
 
 
 def _check_coverage(model: GrowthModel, c: Array) -> None:
     y, output = model.grid, model.f(model.grid - c)
-    if (leaving := np.mean(output[-1] * model.shocks > model.grid_max)) > 0.05:
+    if (leaving := np.mean(output[-1] * model.shocks > model.grid_max)) > MOST_LEAVING:
         check.warn(
             f"From the top of the grid, {leaving:.0%} of shocks take output above grid_max = "
             f"{model.grid_max:g}, where the solution is only extrapolated. Raise grid_max."
         )
-    if output[1] * np.median(model.shocks) < 1.05 * y[1]:
+    if output[1] * np.median(model.shocks) < LEAST_ESCAPE * y[1]:
         check.warn(
             f"Output settles in the grid's first interval, below about {y[1]:.3g}, where the "
             "solution is unreliable. Raise grid_size or lower grid_max."
         )
 
 
-def _bounded_step(model: GrowthModel, w: Array) -> Array:
-    """Apply T, unless extrapolation above the grid is feeding on itself."""
+def _check_slope(model: GrowthModel, w: Array) -> None:
+    """Stop if extrapolation above the grid is feeding on itself."""
     slope = (w[-1] - w[-2]) / (model.grid[-1] - model.grid[-2])
-    if slope > 1e3 * model.du(model.grid[:1])[0]:
+    if slope > RUNAWAY * model.du(model.grid[:1])[0]:
         raise ConvergenceError(
             f"Value function iteration diverges: the slope at grid_max = {model.grid_max:g} has "
             f"reached {slope:.1e}, because output outgrows the grid. Raise grid_max."
         )
-    return bellman_operator(w, model)
-
-
-def simulate(
-    solution: GrowthSolution,
-    y0: float = 0.1,
-    T: int = 100,
-    *,
-    seed: int | np.random.Generator | None = None,
-    normals: ArrayLike | None = None,
-) -> Array:
-    """Return ``T`` levels of output under ``solution``, starting at ``y0``.
-
-    The shock that moves ``y[t]`` to ``y[t + 1]`` is made from ``normals[t]``, or drawn from
-    ``seed``. Warns if output leaves the grid.
-
-    Examples
-    --------
-    >>> from ifp_lib.growth import GrowthModel, simulate, solve
-    >>> simulate(solve(GrowthModel(), "time_iteration"), T=4, normals=[0, 0, 0]).round(3)
-    array([0.1  , 0.271, 0.405, 0.475])
-    """
-    check.instance("solution", solution, GrowthSolution, "growth.solve(model)")
-    model, T = solution.model, check.count("T", T, 1, check.MAX_PERIODS)
-    y = np.full(T, check.number("y0", y0, above=0))
-    if normals is None:
-        draws = check.generator(seed).standard_normal(T - 1)
-    else:
-        draws = check.vector("normals", normals, T - 1, check.MAX_PERIODS)
-    grid = np.append(0, model.grid)
-    invest = Interpolant(grid, grid - np.append(0, solution.c))
-    for t, shock in enumerate(np.exp(model.mu + model.s * draws[: T - 1])):
-        y[t + 1] = model.f(invest(y[t : t + 1]))[0] * shock
-    if y.max() > model.grid_max:
-        check.warn(
-            f"Simulated output reaches {y.max():g}, but the policy is known only up to "
-            f"grid_max = {model.grid_max:g}. Raise grid_max."
-        )
-    return y

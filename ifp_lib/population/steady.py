@@ -4,45 +4,21 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array, ConvergenceError
+from .._numerics.stopping import Stopping
 from .._records import frozen
 from ..savings.income import long_run_shares
 from ..savings.model import ConsumerProblem, check_problem, on_grid
-from ..savings.solvers import Solution, check_solution, solve_from
-from .distribution import Distribution, distribution_from
+from ..savings.solution import Solution
+from ..savings.solvers import by_egm
+from .distribution import Distribution
+from .stationary import settle
 
 FIRST_SIZE = 60
 LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000
 NEGLIGIBLE = 1e-9  # the share of all cash that may lie at the top of the grid
-
-
-def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
-    """Return how far consumption is from what the Euler equation asks, as a share of it.
-
-    An error of 0.01 is a mistake of one cent in each dollar consumed. A household that
-    is rightly at its limit has none. The result has a row for each asset level in ``a``,
-    by default the midpoints of the grid, and a column for each income state.
-
-    Examples
-    --------
-    >>> from ifp_lib import ConsumerProblem, euler_errors, solve
-    >>> errors = euler_errors(solve(ConsumerProblem()))
-    >>> print(errors.shape, f"{errors.max():.3f}")
-    (49, 2) 0.097
-    """
-    check_solution(solution)
-    cp, states = solution.cp, np.arange(len(solution.cp.z_vals))
-    assets = (cp.asset_grid[1:] + cp.asset_grid[:-1]) / 2 if a is None else check.array("a", a)
-    assets = np.atleast_1d(assets)[..., None]
-    c, a_next = solution.consumption(assets, states), solution.savings(assets, states)
-    expected = np.zeros_like(c)
-    for j in states:
-        expected += cp.Pi[:, j] * cp.du(solution.consumption(a_next, j))
-    wanted = np.minimum(cp.du_inverse(cp.beta * cp.R * expected), c + (a_next + cp.b))
-    return np.abs(wanted / c - 1)
 
 
 @frozen
@@ -140,11 +116,9 @@ def long_run(
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
     tol = max(min(rtol, 1e-3) * (1 - cp.beta * cp.R), 1e-13)
     advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
-    solution = solve_from(
-        near.solution if near else None, cp, tol=tol, max_iter=20_000, advice=advice
-    )
+    solution = by_egm(cp, Stopping(tol, 20_000), near.solution if near else None, advice)
     start = near.distribution if near and not afresh else None
-    found = distribution_from(start, solution, shares, max(min(rtol / 10, 1e-5), 1e-13))
+    found = settle(solution, max(min(rtol / 10, 1e-5), 1e-13), start)
     return SteadyState(solution=solution, distribution=found, mean_assets=found.mean, error=np.inf)
 
 

@@ -8,7 +8,8 @@ from .._checks import Array
 from .._numerics.interpolation import Interpolant
 from .income import draw_states
 from .model import ConsumerProblem, check_problem
-from .solvers import checked_assets, solve
+from .solution import checked_assets
+from .solvers import solve
 
 
 def compute_asset_series(

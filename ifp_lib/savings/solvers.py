@@ -1,69 +1,17 @@
 """Solving the savings problem on its grid."""
 
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike
-
 from .. import _checks as check
 from .._checks import Array
-from .._numerics.fixed_point import fixed_point, value_iteration
-from .._numerics.interpolation import Interpolant
-from .._records import frozen
-from .egm import solve_egm
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping, checked_stopping
+from .._numerics.value_iteration import value_iteration
+from .egm import Knots
+from .fast_egm import solve_egm
 from .model import ConsumerProblem, check_problem
-from .operators import bellman_operator, coleman_operator, initialize
+from .operators import K, bellman_operator, check_size
+from .solution import Solution
 
-
-@frozen
-class Solution:
-    """An optimal consumption policy, as returned by :func:`solve`.
-
-    Attributes
-    ----------
-    c
-        Consumption on the grid, of shape ``(grid_size, len(z_vals))``.
-    cp, method, iterations
-        The problem, the method that solved it, and the number of steps it took.
-    """
-
-    c: Array
-    cp: ConsumerProblem
-    method: str
-    iterations: int
-    _knots: Array  # the policy is linear between these levels of cash on hand,
-    _c_knots: Array  # at which it takes these values
-
-    def consumption(self, a: ArrayLike, i_z: ArrayLike) -> Any:
-        """Return consumption at assets ``a`` in income state ``i_z``: numbers or arrays.
-
-        The policy is linear between its knots, and carries on in a line above the grid.
-        """
-        return self._split_cash(a, i_z)[0][()]
-
-    def savings(self, a: ArrayLike, i_z: ArrayLike) -> Any:
-        """Return next period's assets ``R a + z - c``, which are never below ``-b``."""
-        return (self._split_cash(a, i_z)[1] - self.cp.b)[()]
-
-    def _split_cash(self, a: ArrayLike, i_z: ArrayLike) -> tuple[Array, Array]:
-        cp = self.cp
-        assets, states = checked_assets("a", a, cp), check.indices("i_z", i_z, len(cp.z_vals))
-        try:
-            cash = np.asarray(cp.R * (assets + cp.b) + (cp.z_vals[states] - cp.r * cp.b))
-        except ValueError:
-            raise ValueError(
-                f"a has shape {assets.shape} and i_z has shape {states.shape}. "
-                "Pass shapes that broadcast, or a single i_z."
-            ) from None
-        c = np.empty(cash.shape)
-        for j in np.unique(states):
-            here = np.broadcast_to(states == j, cash.shape)
-            c[here] = Interpolant(self._knots[:, j], self._c_knots[:, j])(cash[here])
-        c = np.minimum(c, cash)
-        return np.asarray(c), np.asarray(cash - c)
-
-    def __repr__(self) -> str:
-        return f"Solution({self.method}, {self.iterations} iterations) of {self.cp}"
+HARMLESS_EXCESS = 1.01  # savings may pass the top of the grid by this factor without a warning
 
 
 def solve(
@@ -99,53 +47,46 @@ def solve(
     1.113, 1.407
     """
     check_problem(cp)
-    check.choice("method", method, ("time_iteration", "vfi", "egm"))
-    stop: dict[str, Any] = dict(tol=tol, max_iter=max_iter, verbose=verbose)
-    if method == "egm":
-        return solve_from(None, cp, **stop)
-    c = initialize(cp)[1]
-    if method == "vfi":
-        V, steps = value_iteration(
-            lambda V: bellman_operator(V, cp), cp.u(c), cp.asset_grid, cp.beta, False, **stop
-        )
-        c = bellman_operator(V, cp, return_policy=True)
-    else:
-        c, steps = fixed_point(
-            lambda c: coleman_operator(c, cp),
-            c,
-            horizon=1 / (1 - cp.beta),
-            what="Time iteration",
-            **stop,
-        )
-    # A line is a fair guess at the policy just above the grid, but a poor one at the value.
-    most = (cp.cash - c - cp.b)[-1 if method == "vfi" else 0].max()
-    if most + cp.b > 1.01 * (cp.grid_max + cp.b):
-        check.warn(
-            f"Households save as much as {most:g}, past grid_max = {cp.grid_max:g}, so the "
-            "policy rests on extrapolation. Raise grid_max, or use method='egm'."
-        )
-    return Solution(c=c, cp=cp, method=method, iterations=steps, _knots=cp.cash, _c_knots=c)
+    solvers = {"time_iteration": by_time_iteration, "vfi": by_value_iteration, "egm": by_egm}
+    check.choice("method", method, solvers)
+    return solvers[method](cp, checked_stopping(tol, max_iter, verbose))
 
 
-def solve_from(near: Solution | None, cp: ConsumerProblem, **stop: Any) -> Solution:
-    """Solve by the endogenous grid method, starting from the solution of a similar problem."""
-    start = None if near is None else (near._knots.T.copy(), near._c_knots.T.copy())
-    c, (knots, c_knots), steps = solve_egm(cp, cp.asset_grid + cp.b, start, **stop)
-    return Solution(
-        c=c.T.copy(), cp=cp, method="egm", iterations=steps, _knots=knots.T, _c_knots=c_knots.T
+def by_time_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
+    check_size(cp)
+    gauge = DistanceGauge(horizon=1 / (1 - cp.beta))
+    c, steps = fixed_point(lambda c: K(c, cp), cp.cash.copy(), stop, gauge, name="Time iteration")
+    # A line is a fair guess at the policy above the grid, unless even the poorest go there.
+    _warn_if_off_grid(cp, saved=cp.cash[0] - c[0])
+    return Solution(c, cp, "time_iteration", steps, Knots(cp.cash.T, c.T))
+
+
+def by_value_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
+    V, steps = value_iteration(
+        lambda V: bellman_operator(V, cp), cp.u(cp.cash), cp.asset_grid, cp.beta, stop
     )
+    c = bellman_operator(V, cp, return_policy=True)
+    # A line is a poor guess at the value above the grid, so nobody should go there.
+    _warn_if_off_grid(cp, saved=cp.cash[-1] - c[-1])
+    return Solution(c, cp, "vfi", steps, Knots(cp.cash.T, c.T))
 
 
-def check_solution(solution: Solution) -> None:
-    check.instance("solution", solution, Solution, "solve(cp)")
+def by_egm(
+    cp: ConsumerProblem,
+    stop: Stopping,
+    near: Solution | None = None,
+    advice: str = "Raise max_iter or loosen tol.",
+) -> Solution:
+    """Solve by the endogenous grid method, starting from ``near`` if there is a similar answer."""
+    start = near._knots if near else None
+    choices, steps = solve_egm(cp, cp.asset_grid + cp.b, start, stop, advice)
+    return Solution(choices.c[:, : cp.grid_size].T.copy(), cp, "egm", steps, choices.knots)
 
 
-def checked_assets(name: str, a: ArrayLike, cp: ConsumerProblem) -> Array:
-    """Return ``a`` as an array of asset levels that respect the borrowing limit."""
-    assets, limit = check.array(name, a), cp.asset_grid[0]
-    if (assets < limit - 1e-12 * (abs(limit) + cp.c_min)).any():
-        raise ValueError(
-            f"{name} = {assets.min():g} is below the borrowing limit -b = {limit:g}. "
-            f"Choose {name} >= {limit:g}."
+def _warn_if_off_grid(cp: ConsumerProblem, saved: Array) -> None:
+    if saved.max() > HARMLESS_EXCESS * (cp.grid_max + cp.b):
+        check.warn(
+            f"Households save as much as {saved.max() - cp.b:g}, past grid_max = "
+            f"{cp.grid_max:g}, so the policy rests on extrapolation. Raise grid_max, or use "
+            "method='egm'."
         )
-    return np.maximum(assets, limit)

@@ -1,0 +1,47 @@
+"""Simulating the growth model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .._numerics.interpolation import Interpolant
+from .solvers import GrowthSolution
+
+
+def simulate(
+    solution: GrowthSolution,
+    y0: float = 0.1,
+    T: int = 100,
+    *,
+    seed: int | np.random.Generator | None = None,
+    normals: ArrayLike | None = None,
+) -> Array:
+    """Return ``T`` levels of output under ``solution``, starting at ``y0``.
+
+    The shock that moves ``y[t]`` to ``y[t + 1]`` is made from ``normals[t]``, or drawn from
+    ``seed``. Warns if output leaves the grid.
+
+    Examples
+    --------
+    >>> from ifp_lib.growth import GrowthModel, simulate, solve
+    >>> simulate(solve(GrowthModel(), "time_iteration"), T=4, normals=[0, 0, 0]).round(3)
+    array([0.1  , 0.271, 0.405, 0.475])
+    """
+    check.instance("solution", solution, GrowthSolution, "growth.solve(model)")
+    model, T = solution.model, check.count("T", T, 1, check.MAX_PERIODS)
+    y = np.full(T, check.number("y0", y0, above=0))
+    if normals is None:
+        draws = check.generator(seed).standard_normal(T - 1)
+    else:
+        draws = check.vector("normals", normals, T - 1, check.MAX_PERIODS)
+    grid = np.append(0, model.grid)
+    invest = Interpolant(grid, grid - np.append(0, solution.c))
+    for t, shock in enumerate(np.exp(model.mu + model.s * draws[: T - 1])):
+        y[t + 1] = model.f(invest(y[t : t + 1]))[0] * shock
+    if y.max() > model.grid_max:
+        check.warn(
+            f"Simulated output reaches {y.max():g}, but the policy is known only up to "
+            f"grid_max = {model.grid_max:g}. Raise grid_max."
+        )
+    return y

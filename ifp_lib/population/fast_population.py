@@ -1,0 +1,76 @@
+"""The fixed point of ``population_step``, in few steps. docs/algorithms.md has the derivation.
+
+Each step is followed by Gauss-Seidel sweeps, and by Anderson's mixing.
+"""
+
+import numpy as np
+
+from .._checks import Array
+from .._numerics.brackets import Brackets, Nodes
+from .._numerics.compilation import ONE, compiled
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping
+from .step import population_step
+
+MEMORY = 8  # of Anderson's mix
+SWEEPS = 3  # up to this many cost less than the steps that they save
+MOST_STEPS = 30_000
+MOST_WORK = 10**9  # steps times cells: give up after a minute or so, not after hours
+LEAK = 0.001  # keeps the correction finite in a cell that nobody leaves
+
+
+def invariant_mass(
+    mass: Array, savings: Brackets, Pi: Array, tol: float, horizon: float, floor: Array
+) -> Array:
+    """From ``mass``, find the population that a step leaves unchanged, to within ``tol``."""
+
+    def sweep(mass: Array) -> Array:
+        return _gauss_seidel(mass, population_step(mass, savings, Pi), *savings, Pi)
+
+    mass, _ = fixed_point(
+        sweep,
+        mass,
+        Stopping(tol, max_iter=min(MOST_STEPS, MOST_WORK // mass.size)),
+        DistanceGauge(horizon, floor),
+        memory=MEMORY,
+        name="The stationary distribution",
+        advice="Wealth mixes too slowly: move beta * (1 + r) away from 1.",
+    )
+    mass = np.maximum(mass, 0)  # mixing can leave an empty cell just below zero
+    return mass / mass.sum()
+
+
+@compiled
+def _gauss_seidel(mass: Array, stepped: Array, node: Nodes, share: Array, Pi: Array) -> Array:
+    """Return ``mass + d``, after Gauss-Seidel sweeps on ``d = stepped - mass + step(d)``.
+
+    Cells are visited in the order that households pass through them, so one sweep carries
+    d through a whole spell of income, and not just one period.
+    """
+    states, n = mass.shape
+    result, gap = mass.copy(), np.empty(n)
+    arrived = np.zeros_like(mass)  # d, after its households have saved
+    for sweep in range(SWEEPS):
+        for z in range(states):
+            for i in range(n):
+                gap[i] = stepped[z, i] - result[z, i]
+            for y in range(states if sweep else z):  # at first, later states have no d yet
+                chance = 0.0 if y == z else Pi[y, z]
+                for i in range(n):
+                    gap[i] += chance * arrived[y, i]
+
+            # Households move towards the target, where assets stand still, from both sides.
+            stay, target = Pi[z, z], 0
+            while target < n and node[z, target] >= target:
+                target += 1
+            for visit in range(n):
+                j = np.uint32(visit if visit < target else n - 1 - visit + target)
+                k, up = node[z, j], share[z, j]
+                change = gap[j] + stay * arrived[z, j]
+                if k <= j <= k + ONE:  # some stay in this very cell
+                    change *= 1 / (1 + LEAK - stay * (1 - up if k == j else up))
+                arrived[z, k] += (1 - up) * change
+                arrived[z, k + ONE] += up * change
+                result[z, j] += change
+    result *= 1 / result.sum()
+    return result

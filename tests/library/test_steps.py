@@ -1,0 +1,49 @@
+"""The two plain steps, and that their accelerators find the same fixed points."""
+
+import numpy as np
+import pytest
+
+from ifp_lib import solve, stationary_distribution
+from ifp_lib._numerics.brackets import locate
+from ifp_lib.population.step import population_step
+from ifp_lib.savings.egm import egm_step
+from tests.calibrations import lottery_matrix, random_problem
+
+SEEDS = range(6)
+
+
+def step_back(c, cp):
+    saved, weights = cp.asset_grid + cp.b, cp.beta * cp.R * cp.Pi
+    return egm_step(cp.du(c), saved, cp.cash.T.copy(), weights, cp.du_inverse)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_egm_step_solves_two_periods_without_risk(seed):
+    cp = random_problem(seed).replace(Pi=[[1]], z_vals=[1], b=0)
+    cash, growth = cp.cash.T, (cp.beta * cp.R) ** (1 / cp.gamma)
+    exact = np.minimum((cash + 1 / cp.R) / (1 + growth / cp.R), cash)
+    assert step_back(cash, cp).c == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_population_step_matches_the_transition_matrix(seed):
+    cp, rng = random_problem(seed), np.random.default_rng(seed)
+    mass, savings = rng.random(cp.cash.shape), rng.uniform(-5, 50, cp.cash.shape)
+    expected = mass.ravel() @ lottery_matrix(cp.asset_grid, savings, cp.Pi)
+    moved = population_step(mass.T.copy(), locate(cp.asset_grid, savings.T.copy()), cp.Pi)
+    assert moved.T.ravel() == pytest.approx(expected, abs=1e-13)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_plain_steps_reach_what_the_accelerated_ones_do(seed):
+    cp = random_problem(seed)
+    cp = cp.replace(asset_grid=200 * np.linspace(0, 1, 200) ** 3 - cp.b)
+    choices = step_back(cp.cash.T, cp)
+    for _ in range(1000):
+        choices = step_back(choices.c, cp)
+    mass = np.full(choices.c.shape, 1 / choices.c.size)
+    for _ in range(3000):
+        mass = population_step(mass, choices.savings, cp.Pi)
+    solution = solve(cp, "egm")
+    assert solution.c == pytest.approx(choices.c.T, rel=1e-8)
+    assert stationary_distribution(solution).mass == pytest.approx(mass.T, abs=1e-7)
