@@ -7,7 +7,8 @@ from .._checks import ConvergenceError
 from .._records import frozen
 from ..population.steady import SteadyState
 from ..savings.income import checked_chain, long_run_shares
-from .market import Market
+from .market import Terms, make_market
+from .price_search import clear
 
 
 @frozen
@@ -102,7 +103,10 @@ def aiyagari_equilibrium(
     def wage(r: float) -> float:
         return (1 - alpha) * (capital(r) / labour) ** alpha
 
-    r, household = Market(Pi, beta, gamma, lambda r: (wage(r) * z, b), capital, -delta).clear()
+    def terms(r: float) -> Terms:
+        return Terms(incomes=wage(r) * z, b=b)
+
+    r, household = clear(make_market(Pi, beta, gamma, terms, demand=capital, lowest=-delta))
     return AiyagariEquilibrium(
         r=r,
         w=wage(r),
@@ -133,7 +137,11 @@ def huggett_equilibrium(
             f"With b = {b:g} nobody may borrow, so no price of bonds clears the market with "
             "trade. Choose b > 0."
         )
-    r, household = Market(Pi, beta, gamma, lambda r: (z, b / (1 + r)), lambda r: 0, -1).clear()
+
+    def terms(r: float) -> Terms:
+        return Terms(incomes=z, b=b / (1 + r))  # bonds are counted at their cost
+
+    r, household = clear(make_market(Pi, beta, gamma, terms, demand=lambda r: 0, lowest=-1))
     return HuggettEquilibrium(
         q=1 / (1 + r), r=r, household=household, excess_demand=household.mean_assets * (1 + r)
     )

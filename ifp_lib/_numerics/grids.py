@@ -1,0 +1,25 @@
+"""Grids that put their points where a policy bends."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array
+
+# These three place the points. Other values are as correct, but need more of them.
+EVEN_BELOW = 0.4  # times the lowest income
+GEOMETRIC_ABOVE = 2.0  # times mean income
+SCALES_PER_POWER = 2.5  # factors of e between those two that each power of the spacing covers
+
+
+def crowded_grid(lowest: float, mean: float, top: float, size: int) -> Array:
+    """Return points on [0, top], even below the ``lowest`` income and geometric above the ``mean``.
+
+    In between, they are spaced like squares. A tiny lowest income bends the policy at every
+    scale down to its own, and calls for a higher power.
+    """
+    low, high = EVEN_BELOW * lowest, GEOMETRIC_ABOVE * mean
+    power = max(2, math.log(high / low) / SCALES_PER_POWER)
+    first, last = (math.asinh(((x + low) / high) ** (1 / power)) for x in (0, top))
+    points = high * np.sinh(first + np.arange(size) * ((last - first) / (size - 1))) ** power
+    return points - points[0]

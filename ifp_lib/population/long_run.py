@@ -1,0 +1,120 @@
+"""Policy and distribution on one grid, and the choice of that grid's top."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import ConvergenceError
+from .._numerics.grids import crowded_grid
+from .._numerics.stopping import Stopping
+from ..savings.model import ConsumerProblem, on_grid
+from ..savings.solution import Solution
+from ..savings.solvers import by_egm
+from .distribution import Distribution
+from .stationary import settle
+
+LOOK_SIZE, LOOK_RTOL = 30, 1e-3  # a first look need only find the scale of wealth
+LOOK_TOP = 100  # times the highest income, which most populations stay below
+LOOK_WIDENING, WIDENING = 30, 2  # the first look may be far out. Later ones are close
+HIGHEST_TOP = 1e15  # times mean income, beyond which income is lost in rounding
+NEGLIGIBLE = 1e-9  # the share of all cash that may lie at the top of the grid
+HEADROOM = 1.1  # above the last household, so that the next grid is seldom too short
+LEAST_TOP = 0.01  # times mean income, for a population that never leaves the limit
+
+MOST_STEPS = 20_000
+LOOSEST_POLICY, LOOSEST_MASS = 1e-3, 1e-5  # looser iterations would blur the tail
+TIGHTEST = 1e-13  # rounding allows no better
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """The answer on one grid, whose own error is not yet known."""
+
+    solution: Solution
+    distribution: Distribution
+
+    @property
+    def cp(self) -> ConsumerProblem:
+        return self.solution.cp
+
+    @property
+    def mean_assets(self) -> float:
+        return self.distribution.mean
+
+    @property
+    def mean_cash(self) -> float:
+        return float(np.vdot(self.distribution.mass, self.cp.cash))
+
+    @property
+    def top(self) -> float:
+        """The distance from the limit to the end of the grid."""
+        return self.cp.grid_max + self.cp.b
+
+    @property
+    def extent(self) -> float:
+        """A bound on the size of any asset level."""
+        return self.top + abs(self.cp.b)
+
+    @cached_property
+    def reach(self) -> float:
+        """The distance from the limit beyond which households hold next to nothing."""
+        from_top = np.einsum("az,az->a", self.distribution.mass, self.cp.cash)[::-1].cumsum()
+        empty = int((from_top > NEGLIGIBLE * from_top[-1]).argmax())
+        return self.cp.asset_grid.item(-1 - empty) + self.cp.b
+
+
+def solve_on_grid(
+    cp: ConsumerProblem, rtol: float, near: LongRun | None, reuse_mass: bool = True
+) -> LongRun:
+    """Solve on ``cp.asset_grid``, so closely that stopping costs little of ``rtol``.
+
+    ``near`` is the answer to a similar problem with the same ``Pi``, from which to start.
+    """
+    # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
+    policy_tol = max(min(rtol, LOOSEST_POLICY) * (1 - cp.beta * cp.R), TIGHTEST)
+    mass_tol = max(min(rtol / 10, LOOSEST_MASS), TIGHTEST)
+    advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
+    solution = by_egm(cp, Stopping(policy_tol, MOST_STEPS), near.solution if near else None, advice)
+    start = near.distribution if near and reuse_mass else None
+    return LongRun(solution, settle(solution, mass_tol, start))
+
+
+def first_look(cp: ConsumerProblem) -> LongRun:
+    """Return a rough answer, to learn how far up households go."""
+    top = LOOK_TOP * cp.cash[0].max()
+    return _widen(cp, LOOK_SIZE, top, LOOK_WIDENING, LOOK_RTOL, None, reuse_mass=False)
+
+
+def solve_with_room(
+    cp: ConsumerProblem, size: int, rtol: float, near: LongRun, reuse_mass: bool
+) -> LongRun:
+    """Solve on ``size`` points, up to a top that is fitted to the households of ``near``."""
+    enough = HEADROOM * near.reach + LEAST_TOP * cp._mean_income
+    # Coarse grids smear the tail, so it shrinks as they are refined. But grids with one
+    # top are easier to compare, so we follow it only if that pays well.
+    top = enough if enough < near.top / WIDENING else near.top
+    return _widen(cp, size, top, WIDENING, rtol, near, reuse_mass)
+
+
+def _widen(
+    cp: ConsumerProblem,
+    size: int,
+    top: float,
+    factor: float,
+    rtol: float,
+    near: LongRun | None,
+    reuse_mass: bool,
+) -> LongRun:
+    """Raise ``top`` by ``factor`` until the grid no longer cuts the tail short."""
+    income = cp._mean_income
+    while top < HIGHEST_TOP * income:
+        grid = crowded_grid(cp.c_min, income, top, size) - cp.b
+        near = solve_on_grid(on_grid(cp, grid), rtol, near, reuse_mass)
+        if near.reach < near.top:
+            return near
+        top *= factor
+    raise ConvergenceError(
+        f"Households still reach the top of a grid that ends at {top:.1e}, so mean assets may "
+        "be infinite. Move beta * (1 + r) away from 1, or choose a utility with less prudence."
+    )
