@@ -112,7 +112,9 @@ def _newton(
     d = _gauss_seidel(c, c_plain, node, share, propensity, scale, sensitivity, weights)
     for z in range(states):
         for i in range(n):
-            trusted = min(max(c[z, i] + d[z, i], c_plain[z, i] / TRUST), c_plain[z, i] * TRUST)
+            # Far from the answer J can be explosive, and d overflow.
+            newton = c[z, i] + d[z, i] if np.isfinite(d[z, i]) else c_plain[z, i]
+            trusted = min(max(newton, c_plain[z, i] / TRUST), c_plain[z, i] * TRUST)
             d[z, i] = min(trusted, cash[z, i])
     return d
 

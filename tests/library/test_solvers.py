@@ -14,6 +14,7 @@ from ifp_lib import (
     euler_errors,
     initialize,
     solve,
+    steady_state,
 )
 from tests.calibrations import hard_problems, random_problem
 
@@ -191,3 +192,12 @@ def test_series_follows_the_budget_constraint(seed):
 def test_seed_fixes_the_series():
     first, again, other = (compute_asset_series(ConsumerProblem(), 500, seed=s) for s in (1, 1, 2))
     assert (first == again).all() and (first != other).any()
+
+
+def test_egm_recovers_when_newtons_step_overflows():
+    Pi, z = [[0.20830343, 0.79169657], [1.04718971e-4, 0.999895281]], [6.30447333e-8, 1]
+    result = steady_state(ConsumerProblem(-0.0115616, 0.99, Pi, z, gamma=3), rtol=1e-5)
+    x = result.distribution.grid
+    finer = 1.5 * np.interp(np.linspace(0, len(x) - 1, 5 * len(x)), np.arange(len(x)), x)
+    solution = solve(result.solution.cp.replace(asset_grid=finer), "egm")
+    assert solution.consumption(x, 1) == pytest.approx(result.solution.c[:, 1], rel=1e-4)
