@@ -7,14 +7,12 @@ reveals C. Kinks can make one pair agree by luck, so we compare three pairs.
 import math
 from itertools import pairwise
 
-GRIDS = 4  # that make the three pairs
+GRIDS = 4  # that make the three pairs. With two pairs, a bar can be ten times too short
 AGREEMENT = 1 / 4  # values of C within this share of the largest confirm the law
 
-# The error is the largest C times a margin. The honesty benchmark fails with smaller ones.
-MARGIN_IF_CONFIRMED = 1.4
-MARGIN_IF_ERRATIC = 2.7
-MARGIN_IF_GROWING = 8  # the grids have only begun to resolve some feature
-GROWING = 1.6  # what the last C must exceed, as a multiple of the one before
+# The error is the largest C times a margin.
+MARGIN_IF_CONFIRMED = 1.4  # a little more than C may still vary
+MARGIN_IF_ERRATIC = 2.7  # with half this, the honesty benchmark finds bars that are too short
 
 LEAST_GROWTH = 1.6  # grids closer in size than this differ mostly by luck
 MOST_GROWTH = 4  # a forecast from coarse grids is not worth a longer leap
@@ -28,12 +26,8 @@ def grid_error(answers: dict[int, float]) -> float:
     sizes = list(answers)[-GRIDS:]
     constants = [(answers[m] - answers[n]) / (m**-2 - n**-2) for m, n in pairwise(sizes)]
     largest = max(map(abs, constants))
-    if max(constants) - min(constants) <= AGREEMENT * largest:
-        margin = MARGIN_IF_CONFIRMED
-    elif abs(constants[-1]) > GROWING * abs(constants[-2]):
-        margin = MARGIN_IF_GROWING
-    else:
-        margin = MARGIN_IF_ERRATIC
+    confirmed = max(constants) - min(constants) <= AGREEMENT * largest
+    margin = MARGIN_IF_CONFIRMED if confirmed else MARGIN_IF_ERRATIC
     return margin * largest / sizes[-1] ** 2
 
 
