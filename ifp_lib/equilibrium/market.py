@@ -41,9 +41,8 @@ class Market:
 
     def households(self, r: float) -> ConsumerProblem:
         incomes, b = self.terms(r)
-        return ConsumerProblem(
-            r, self.beta, self.Pi, incomes, b, incomes.max() - b, gamma=self.gamma
-        )
+        any_top = incomes.max() - b  # the search chooses its own grids
+        return ConsumerProblem(r, self.beta, self.Pi, incomes, b, any_top, gamma=self.gamma)
 
     def excess_supply(self, answer: LongRun) -> float:
         return answer.mean_assets - self.demand(answer.cp.r)
@@ -51,12 +50,12 @@ class Market:
     # Supply and demand explode at the two ends of the range of rates. A search is quicker
     # on the next two scales, on which one is nearly a straight line in the other.
 
-    def position(self, r: float) -> float:
+    def logit(self, r: float) -> float:
         """Stretch the range of rates over the whole real line."""
         return math.log((r - self.lowest) / (self.highest - r))
 
-    def rate(self, position: float) -> float:
-        return self.highest - (self.highest - self.lowest) / (1 + math.exp(position))
+    def rate(self, logit: float) -> float:
+        return self.highest - (self.highest - self.lowest) / (1 + math.exp(logit))
 
     def gap(self, answer: LongRun) -> float:
         """Return about log(supply / demand), in a form that allows either to be zero."""

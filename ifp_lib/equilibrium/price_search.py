@@ -17,9 +17,11 @@ RATE_ERROR = 5e-6  # the error in r that the grid may cause: half of the 1e-5 th
 ROUGH_SIZE, ROUGH_RTOL, ROUGH_GAP = 120, 1e-2, 1e-2  # good enough to find the neighbourhood
 LOOSEST_RTOL = 1e-3  # households are reported too, so they must be decent even if r is not fussy
 FINAL_GAP = 1e-6  # about the share of demand that may be left unmet
-LONGEST_STEP = 1.5  # in position: to about a quarter of the distance from either end
-SHORT_MOVE = 0.1  # in position: so short that a grid and its error still apply
-NUDGE = 0.02  # in position: long enough to measure a slope above the iterations' noise
+FIRST_SLOPE = 1.0  # of the gap in the logit: supply varies about inversely with 1 - beta R
+MOST_ROUNDS = 10  # of refining the grid. Two are nearly always enough
+LONGEST_STEP = 1.5  # in logit: to about a quarter of the distance from either end
+SHORT_MOVE = 0.1  # in logit: so short that a grid and its error still apply
+NUDGE = 0.02  # in logit: long enough to measure a slope above the iterations' noise
 CLOSEST = 1e-5  # nearer than this to 1 / beta - 1, wealth takes too long to settle
 CLOSEST_TO_EDGE = 1e-8  # the same for the other ends of the range
 
@@ -30,7 +32,7 @@ class Trial(NamedTuple):
     """The households at one rate, and where that is on the market's two scales."""
 
     households: LongRun
-    position: float
+    logit: float
     gap: float
 
     @property
@@ -38,23 +40,49 @@ class Trial(NamedTuple):
         return self.households.cp.r
 
 
+class Slopes(NamedTuple):
+    gap_per_logit: float
+    excess_per_rate: float
+
+
 def clear(market: Market) -> tuple[float, SteadyState]:
     """Return the rate that clears the market, and the households at that rate."""
-    # A coarse grid finds the neighbourhood.
-    trial = _record(market, first_look(market.households(_first_rate(market))))
-    trial = _try(market, trial.r, _roughly, trial)
-    trial = _secant(market, trial, 1.0, _roughly, ROUGH_GAP)
-    while True:
-        # The steeper excess supply is there, the less an error in supply matters for r.
-        slope, excess_per_rate = _slopes(market, trial)
-        rtol = min(RATE_ERROR * excess_per_rate / trial.households.mean_cash, LOOSEST_RTOL)
-        households, error = refine(trial.households, rtol)
+    trial = _find_neighbourhood(market)
+    for _ in range(MOST_ROUNDS):
+        slopes = _slopes(market, trial)
+        rtol = _accuracy_needed(trial, slopes)
+        households, error = _refine(trial, rtol)
 
-        # The fine grid is then held still, so that supply is continuous in r.
-        start = _record(market, households)
-        trial = _secant(market, start, slope, _on_same_grid(rtol), min(rtol / 10, FINAL_GAP))
-        if abs(trial.position - start.position) < SHORT_MOVE:
+        # The fine grid is now held still, so that supply is continuous in r.
+        start, tol = _record(market, households), min(rtol / 10, FINAL_GAP)
+        trial = _secant(market, start, slopes.gap_per_logit, _on_same_grid(rtol), tol)
+        grid_still_fits = trial.households.occupied_width < trial.households.grid_width
+        short_move = abs(trial.logit - start.logit) < SHORT_MOVE
+        if short_move and grid_still_fits and abs(trial.gap) < rtol:
             return trial.r, with_error_bar(trial.households, error)
+    raise _no_equilibrium(market, trial, "because finer grids keep moving the rate")
+
+
+def _find_neighbourhood(market: Market) -> Trial:
+    look = first_look(market.households(_first_rate(market)))
+    trial = _record(market, _roughly(look.cp, look))  # on the size of grid that the search uses
+    return _secant(market, trial, FIRST_SLOPE, _roughly, ROUGH_GAP)
+
+
+def _accuracy_needed(trial: Trial, slopes: Slopes) -> float:
+    """Return an rtol for supply. The steeper excess supply is, the less its error moves r."""
+    rate_error = RATE_ERROR * min(1 + trial.r, 1) ** 2  # so that 1 / (1 + r) is as accurate
+    return min(rate_error * slopes.excess_per_rate / trial.households.mean_cash, LOOSEST_RTOL)
+
+
+def _refine(trial: Trial, rtol: float) -> tuple[LongRun, float]:
+    try:
+        return refine(trial.households, rtol)
+    except ConvergenceError as error:
+        raise ConvergenceError(
+            f"The market clears near r = {trial.r:.6g}, but no grid within the library's limits "
+            "pins that rate down. Use fewer income states, or a tighter borrowing limit."
+        ) from error
 
 
 def _first_rate(market: Market) -> float:
@@ -76,7 +104,7 @@ def _on_same_grid(rtol: float) -> Solver:
 
 
 def _record(market: Market, households: LongRun) -> Trial:
-    return Trial(households, market.position(households.cp.r), market.gap(households))
+    return Trial(households, market.logit(households.cp.r), market.gap(households))
 
 
 def _try(market: Market, r: float, solve: Solver, near: Trial) -> Trial:
@@ -89,40 +117,50 @@ def _try(market: Market, r: float, solve: Solver, near: Trial) -> Trial:
         ) from error
 
 
-def _slopes(market: Market, trial: Trial) -> tuple[float, float]:
-    """Return the slopes of the gap in position, and of excess supply in the rate."""
-    r = _feasible_rate(market, trial, trial.position - NUDGE)
+def _slopes(market: Market, trial: Trial) -> Slopes:
+    r = _feasible_rate(market, trial, trial.logit - NUDGE)
     lower = _try(market, r, _on_same_grid(ROUGH_RTOL), trial)
     rise = market.excess_supply(trial.households) - market.excess_supply(lower.households)
-    return abs(_slope(trial, lower)), abs(rise / (trial.r - lower.r))
+    return Slopes(abs(_slope(trial, lower)), abs(rise / (trial.r - lower.r)))
 
 
 def _slope(one: Trial, other: Trial) -> float:
-    return (one.gap - other.gap) / (one.position - other.position)
+    return (one.gap - other.gap) / (one.logit - other.logit)
 
 
 def _secant(market: Market, trial: Trial, slope: float, solve: Solver, tol: float) -> Trial:
     """Close the gap by the secant method, and bisect when that leaves the bracket or is slow."""
-    low, high = -math.inf, math.inf  # positions known to be below and above the root
+    low, high = -math.inf, math.inf  # logits known to be below and above the root
     last_gap = math.inf
     while abs(trial.gap) > tol:
-        low, high = (trial.position, high) if trial.gap < 0 else (low, trial.position)
+        low, high = (trial.logit, high) if trial.gap < 0 else (low, trial.logit)
         if (high - low) * slope < tol:  # what is left is a jump between grids, or noise
             break
         step = min(max(-trial.gap / slope, -LONGEST_STEP), LONGEST_STEP)
-        position = trial.position + step
+        logit = trial.logit + step
         slow = abs(trial.gap) > abs(last_gap) / 2
-        if high - low < math.inf and (slow or not low < position < high):
-            position = (low + high) / 2
-        last, trial = trial, _try(market, _feasible_rate(market, trial, position), solve, trial)
+        if high - low < math.inf and (slow or not low < logit < high):
+            logit = (low + high) / 2
+        last, trial = trial, _try(market, _feasible_rate(market, trial, logit), solve, trial)
         last_gap = last.gap
         slope = _slope(trial, last) if _slope(trial, last) > 0 else slope / 2
     return trial
 
 
-def _feasible_rate(market: Market, trial: Trial, position: float) -> float:
-    """Return the rate at ``position``, or the furthest towards it that households can bear."""
-    r = market.rate(position)
+def _feasible_rate(market: Market, trial: Trial, logit: float) -> float:
+    """Return the rate at ``logit``, or the furthest towards it that households can bear."""
+    r = market.rate(logit)
+    _check_in_range(market, trial, r)
+    while not market.is_feasible(r):
+        r = (r + trial.r) / 2
+        if abs(r - trial.r) < CLOSEST_TO_EDGE:
+            raise _no_equilibrium(
+                market, trial, "where b meets the natural limit min income / r. Choose b nearer 0"
+            )
+    return r
+
+
+def _check_in_range(market: Market, trial: Trial, r: float) -> None:
     if r > trial.r > market.highest - CLOSEST:
         raise _no_equilibrium(
             market,
@@ -134,13 +172,6 @@ def _feasible_rate(market: Market, trial: Trial, position: float) -> float:
         raise _no_equilibrium(
             market, trial, "at the lowest possible rate. Raise b, or lower income risk or gamma"
         )
-    while not market.is_feasible(r):
-        r = (r + trial.r) / 2
-        if abs(r - trial.r) < CLOSEST_TO_EDGE:
-            raise _no_equilibrium(
-                market, trial, "where b meets the natural limit min income / r. Choose b nearer 0"
-            )
-    return r
 
 
 def _no_equilibrium(market: Market, trial: Trial, where: str) -> ConvergenceError:

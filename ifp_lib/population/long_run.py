@@ -47,17 +47,17 @@ class LongRun:
         return float(np.vdot(self.distribution.mass, self.cp.cash))
 
     @property
-    def top(self) -> float:
+    def grid_width(self) -> float:
         """The distance from the limit to the end of the grid."""
         return self.cp.grid_max + self.cp.b
 
     @property
-    def extent(self) -> float:
+    def asset_bound(self) -> float:
         """A bound on the size of any asset level."""
-        return self.top + abs(self.cp.b)
+        return self.grid_width + abs(self.cp.b)
 
     @cached_property
-    def reach(self) -> float:
+    def occupied_width(self) -> float:
         """The distance from the limit beyond which households hold next to nothing."""
         from_top = np.einsum("az,az->a", self.distribution.mass, self.cp.cash)[::-1].cumsum()
         empty = int((from_top > NEGLIGIBLE * from_top[-1]).argmax())
@@ -90,10 +90,10 @@ def solve_with_room(
     cp: ConsumerProblem, size: int, rtol: float, near: LongRun, reuse_mass: bool
 ) -> LongRun:
     """Solve on ``size`` points, up to a top that is fitted to the households of ``near``."""
-    enough = HEADROOM * near.reach + LEAST_TOP * cp._mean_income
+    enough = HEADROOM * near.occupied_width + LEAST_TOP * cp._mean_income
     # Coarse grids smear the tail, so it shrinks as they are refined. But grids with one
     # top are easier to compare, so we follow it only if that pays well.
-    top = enough if enough < near.top / WIDENING else near.top
+    top = enough if enough < near.grid_width / WIDENING else near.grid_width
     return _widen(cp, size, top, WIDENING, rtol, near, reuse_mass)
 
 
@@ -111,7 +111,7 @@ def _widen(
     while top < HIGHEST_TOP * income:
         grid = crowded_grid(cp.c_min, income, top, size) - cp.b
         near = solve_on_grid(on_grid(cp, grid), rtol, near, reuse_mass)
-        if near.reach < near.top:
+        if near.occupied_width < near.grid_width:
             return near
         top *= factor
     raise ConvergenceError(

@@ -49,13 +49,15 @@ def settle(solution: Solution, tol: float, near: Distribution | None = None) -> 
         start = np.outer(cp._shares, grid == 0)
     else:
         start = regrid(near.mass.T, near.grid - near.grid[0], grid)
+    # Below this mass a cell holds too little of the economy's cash to need relative accuracy.
+    slight_mass = THIN_CELL * (cp._mean_income / cash.size) / cash
     mass = invariant_mass(
         start,
         locate(grid, saved),
         cp.Pi,
         tol,
         horizon=1 / (1 - cp.beta * cp.R),
-        floor=THIN_CELL * cp._mean_income / cash.size / cash,
+        floor=slight_mass,
     )
     return Distribution(
         grid=cp.asset_grid,

@@ -76,11 +76,11 @@ def refine(answer: LongRun, rtol: float) -> tuple[LongRun, float]:
     means: dict[int, float] = {}  # on each size of grid so far
     while True:
         # Each grid still to come has a quarter of the error, so early ones need less care.
-        care = rtol * 4 ** max(GRIDS - 1 - len(means), 0)
-        answer = solve_with_room(cp, size, care, answer, reuse_mass=_agree(means, cp.b))
+        grid_rtol = rtol * 4 ** max(GRIDS - 1 - len(means), 0)
+        answer = solve_with_room(cp, size, grid_rtol, answer, reuse_mass=_agree(means, cp.b))
         means[size] = answer.mean_assets
         target = rtol * answer.mean_cash
-        error = grid_error(means) + STOPPING_SHARE * target + ROUNDING * answer.extent
+        error = grid_error(means) + STOPPING_SHARE * target + ROUNDING * answer.asset_bound
         if error <= target and len(means) >= GRIDS:
             return answer, error
         _check_within_reach(answer, error, rtol)
