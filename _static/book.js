@@ -1,7 +1,8 @@
 // On a resize the theme lets the keyboard reach any code that scrolls sideways.
-// Unfolding a solution shows more code, so it calls for the same.
+// Unfolding a solution or a cell shows more code, so it calls for the same.
 document.addEventListener("click", (event) => {
-  if (event.target.closest(".solution > .admonition-title")) dispatchEvent(new Event("resize"));
+  const folds = ".solution > .admonition-title, .folded-code > summary";
+  if (event.target.closest(folds)) dispatchEvent(new Event("resize"));
 });
 
 // Browsers may break a line after a formula, which strands the comma that follows it.

@@ -8,6 +8,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
+from . import folding
+
 
 def source_of(dotted_name: str) -> str:
     """Return a function's source, with its docstring cut to the first line."""
@@ -31,3 +33,4 @@ class Source(SphinxDirective):
 
 def setup(app: Sphinx) -> None:
     app.add_directive("source", Source)
+    folding.setup(app)
