@@ -12,6 +12,7 @@ parts:
       - file: lectures/ifp
       - file: lectures/borrowing_limits
       - file: lectures/accuracy
+      - file: lectures/from_scratch
       - file: lectures/equilibrium
       - file: lectures/explorer
   - caption: Reference
