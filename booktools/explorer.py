@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
 
-from ifp_lib import ConsumerProblem, solve, steady_state
+from ifp_lib import ConsumerProblem, Distribution, Solution, solve, steady_state
 
 
 class Slider(NamedTuple):
@@ -30,31 +31,82 @@ CHARTS = {
     "savings": "Next period's assets",
     "distribution": "Stationary distribution",
 }
-LEFT, RIGHT, BIN = -2, 5, 0.125  # the asset axis, which must hold every case
 SCRIPTS = ("vendor/chart.umd.min.js", "explorer.js")
 
+TOP = 8  # of the asset grid, above the richest household of any case
+# Round lengths for ticks and bars. Each divides the steps of b, so a bar starts at the limit.
+LENGTHS = (0.01, 0.02, 0.025, 0.05, 0.1, 0.25, 0.5)
+TICKS, BARS, MOST_BARS = 8, 30, 130  # along the axis, across the households, along the axis
 
-def solve_case(r: float, b: float, gamma: float) -> dict[str, Any]:
-    """Return all that the page shows for one position of the sliders."""
-    grid = -b + (RIGHT + b) * np.linspace(0, 1, 500) ** 2
+
+class Case(NamedTuple):
+    limit: float  # the least that a household holds
+    ceiling: float  # the most: here even a high income adds nothing to assets
+    policy: Solution
+    psi: Distribution
+
+
+def solve_case(r: float, b: float, gamma: float) -> Case:
+    grid = -b + (TOP + b) * np.linspace(0, 1, 700) ** 2
     cp = ConsumerProblem(r=r, b=b, gamma=gamma, asset_grid=grid)
-    # The steady state's own grid ends where its households do, short of the axis.
+    # The steady state's own grid ends where its households do, which may be short of the axis.
     policy, psi = solve(cp, "egm"), steady_state(cp, rtol=2e-5).distribution
-    a, states = -b + (RIGHT + b) * np.linspace(0, 1, 61) ** 2, [[0], [1]]
-    edges = np.arange(LEFT, RIGHT + BIN, BIN)
-    shares = np.histogram(psi.grid, edges, weights=psi.mass.sum(axis=1))[0]
-    if shares.sum() < 0.999:
-        raise ValueError(f"The explorer's axis ends at {RIGHT}, too soon for {cp}.")
+    added = policy.savings(grid, 1) - grid
+    last = np.flatnonzero(added >= 0)[-1]
+    if last == len(grid) - 1:
+        raise ValueError(f"The explorer's grid ends at {TOP}, too soon for {cp}.")
+    ceiling = np.interp(0, -added[last : last + 2], grid[last : last + 2])
+    return Case(-b, float(ceiling), policy, psi)
+
+
+def round_length(least: float) -> float:
+    """Return the shortest round length of at least ``least``."""
+    return next((length for length in LENGTHS if length >= least), math.ceil(least))
+
+
+def points(left: float, right: float) -> np.ndarray:
+    """Return where to draw a curve: mostly near the limit, where it bends."""
+    return left + (right - left) * np.linspace(0, 1, 81) ** 2
+
+
+def curves(case: Case, a: np.ndarray) -> dict[str, Any]:
+    """Return a case's policies and cumulative distribution at the assets ``a``."""
+    states, below = [[0], [1]], np.append(0, case.psi.mass.sum(axis=1).cumsum())
     return {
-        "a": a.round(3).tolist(),
-        "consumption": policy.consumption(a, states).round(3).tolist(),
-        "savings": policy.savings(a, states).round(3).tolist(),
-        "ceiling": round(float(grid[policy.savings(grid, 1) >= grid].max()), 3),
-        "percent": (100 * shares).round(2).tolist(),
-        "cumulative": (100 * shares.cumsum()).round(1).tolist(),
-        "mean": f"{round(psi.mean, 3) + 0:.3f}",
-        "constrained": f"{psi.constrained_share:.1%}",
+        "a": a.round(4).tolist(),
+        "consumption": case.policy.consumption(a, states).round(4).tolist(),
+        "savings": case.policy.savings(a, states).round(4).tolist(),
+        "cumulative": (100 * below[case.psi.grid.searchsorted(a, "right")]).round(1).tolist(),
     }
+
+
+def view(case: Case, start: Case) -> dict[str, Any]:
+    """Return all that the page shows of a case, on an axis that holds it and the starting one."""
+    left, richest = min(case.limit, start.limit), max(case.ceiling, start.ceiling)
+    tick = round_length((richest - left) / TICKS)
+    right = round(tick * math.ceil(richest / tick), 2)
+    bar = round_length(max((case.ceiling - case.limit) / BARS, (right - left) / MOST_BARS))
+    edges = np.arange(case.limit, right + bar, bar)
+    shares = np.histogram(case.psi.grid, edges, weights=case.psi.mass.sum(axis=1))[0]
+    return curves(case, points(case.limit, right)) | {
+        "axis": {"left": left, "right": right, "tick": tick},
+        "bar": bar,
+        "percent": np.trim_zeros((100 * shares).round(2), "b").tolist(),
+        "ceiling": round(case.ceiling, 4),
+        "mean": f"{round(case.psi.mean, 3) + 0:.3f}",
+        "constrained": f"{case.psi.constrained_share:.1%}",
+    }
+
+
+def page_data() -> dict[str, Any]:
+    """Return the starting case's curves, and a view for each position of the sliders."""
+    start = solve_case(*(slider.start for slider in SLIDERS.values()))
+    positions = product(*(slider.values for slider in SLIDERS.values()))
+    cases = {" ".join(f"{x:g}" for x in at): view(solve_case(*at), start) for at in positions}
+    # The starting case is drawn on every axis, from the shortest to the longest.
+    shortest = min(case["axis"]["right"] for case in cases.values())
+    a = np.union1d(points(start.limit, shortest), points(shortest, TOP))
+    return {"start": curves(start, a), "cases": cases}
 
 
 def _slider(name: str, slider: Slider) -> str:
@@ -76,9 +128,7 @@ def _chart(name: str, title: str) -> str:
 
 class Explorer(SphinxDirective):
     def run(self) -> list[nodes.Node]:
-        positions = product(*(slider.values for slider in SLIDERS.values()))
-        cases = {" ".join(f"{x:g}" for x in at): solve_case(*at) for at in positions}
-        data = json.dumps(dict(left=LEFT, right=RIGHT, bin=BIN, cases=cases), separators=(",", ":"))
+        data = json.dumps(page_data(), separators=(",", ":"))
         page = f"""
 <div id="explorer">
 <noscript><p>The sliders need JavaScript. The figure below shows four of the cases.</p></noscript>
