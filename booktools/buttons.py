@@ -1,8 +1,8 @@
-"""Launch and download buttons that lead to a lecture's file in notebooks/."""
+"""Launch and download buttons that lead to a lecture's notebook and worksheet."""
 
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -11,50 +11,74 @@ from . import ROOT
 from .address import Address, find_address
 
 
+class Kind(NamedTuple):
+    folder: str
+    tooltip: str
+    icon: str
+
+
+KINDS = {
+    "Notebook": Kind("notebooks", "With the solutions", "fas fa-file-code"),
+    "Worksheet": Kind("notebooks/worksheets", "Without the solutions", "fas fa-pen"),
+}
+
+
 def _configure(app: Sphinx, config: Config) -> None:
     address = find_address(ROOT)
     config.book_address = tuple(address or ())
     online = clone = ""
     if address:
         online = (
-            "The rocket at the top of a lecture opens its notebook on Binder or Colab, "
-            "with nothing to install."
+            "The rocket at the top of a lecture opens its notebook or worksheet on Binder or "
+            "Colab, with nothing to install."
         )
         clone = f", which is [on GitHub]({address.url})"
     config.myst_substitutions = {"run_online": online, "clone_from": clone}
 
 
+def _link(text: str, tooltip: str, url: str, icon: str) -> dict[str, str]:
+    return dict(type="link", text=text, tooltip=tooltip, url=url, icon=icon)
+
+
+def _menu(label: str, tooltip: str, icon: str, links: list[dict[str, str]]) -> dict[str, Any]:
+    return dict(type="group", label=label, tooltip=tooltip, icon=icon, buttons=links)
+
+
+def _launch_menu(address: Address, files: dict[str, str]) -> dict[str, Any]:
+    services = [
+        ("Binder", address.binder, "_static/images/logo_binder.svg"),
+        ("Colab", address.colab, "_static/images/logo_colab.png"),
+    ]
+    links = [
+        _link(f"{kind} on {service}", KINDS[kind].tooltip, url(file), logo)
+        for kind, file in files.items()
+        for service, url, logo in services
+    ]
+    return _menu("launch-buttons", "Run this lecture", "fas fa-rocket", links)
+
+
 def _add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    notebook = f"notebooks/{Path(page).name}.ipynb"
-    if not (ROOT / notebook).exists():
+    files = {name: f"{kind.folder}/{Path(page).name}.ipynb" for name, kind in KINDS.items()}
+    files = {kind: file for kind, file in files.items() if (ROOT / file).exists()}
+    if not files:
         return
+    buttons = context["header_buttons"]
     if app.config.book_address:
-        address = Address(*app.config.book_address)
-        services = [
-            ("Binder", address.binder(notebook), "logo_binder.svg"),
-            ("Colab", address.colab(notebook), "logo_colab.png"),
-        ]
-        links = [
-            dict(type="link", text=name, tooltip=f"Launch on {name}", url=url)
-            | dict(icon=f"_static/images/{logo}")
-            for name, url, logo in services
-        ]
-        context["header_buttons"].append(
-            dict(type="group", tooltip="Run this lecture", icon="fas fa-rocket")
-            | dict(buttons=links, label="launch-buttons")
-        )
-    context["header_buttons"].append(
-        dict(type="link", url=context["pathto"](notebook, 1), icon="fas fa-download")
-        | dict(tooltip="Download the notebook", label="download-notebook-button")
-    )
+        buttons.append(_launch_menu(Address(*app.config.book_address), files))
+    links = [
+        _link(kind, KINDS[kind].tooltip, context["pathto"](file, 1), KINDS[kind].icon)
+        for kind, file in files.items()
+    ]
+    buttons.append(_menu("download-buttons", "Download this lecture", "fas fa-download", links))
 
 
 def _copy_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        target = Path(app.outdir) / "notebooks"
-        target.mkdir(exist_ok=True)
-        for notebook in ROOT.glob("notebooks/*.ipynb"):
-            shutil.copyfile(notebook, target / notebook.name)
+        for kind in KINDS.values():
+            target = Path(app.outdir) / kind.folder
+            target.mkdir(parents=True, exist_ok=True)
+            for notebook in (ROOT / kind.folder).glob("*.ipynb"):
+                shutil.copyfile(notebook, target / notebook.name)
 
 
 def setup(app: Sphinx) -> None:

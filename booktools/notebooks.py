@@ -1,12 +1,14 @@
-"""Generates notebooks/ from the lectures: ``python -m booktools.notebooks [LECTURE ...]``."""
+"""Generates the notebooks and worksheets: ``python -m booktools.notebooks [LECTURE ...]``."""
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import jupytext
 import nbformat
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -14,8 +16,10 @@ from . import ROOT
 from .address import Address, configured_address
 from .execution import prepare_kernels
 from .plain_markdown import Translator, chapters
+from .worksheets import without_solutions
 
 FOLDER = ROOT / "notebooks"
+WORKSHEETS = FOLDER / "worksheets"
 HIDDEN = {"remove-cell", "remove-input"}
 NOISY = {"timing", "progress"}  # tags of cells whose output differs from run to run
 UNSTORED = "nbval-ignore-output"
@@ -42,6 +46,10 @@ CREDIT = (
     "From the book *Optimal Savings*, which follows QuantEcon's lectures by Thomas J. Sargent and "
     "John Stachurski. Text: CC BY-SA 4.0. Code: MIT."
 )
+ABOUT_WORKSHEET = (
+    "This is a worksheet: each exercise has an empty cell for your answer. The worked solutions, "
+    "and the figures to aim for, are in the book."
+)
 
 
 def visible_cells(page: Path) -> list[NotebookNode]:
@@ -58,10 +66,11 @@ def lectures() -> dict[str, Path]:
     }
 
 
-def convert(page: Path, address: Address | None) -> NotebookNode:
-    """Return a lecture's notebook, not yet run."""
-    translate, cells = Translator(list(lectures())), []
-    for cell in visible_cells(page):
+def convert(page: Path, address: Address | None, worksheet: bool = False) -> NotebookNode:
+    """Return a lecture's notebook or its worksheet, not yet run."""
+    translate, cells = Translator(list(lectures()), worksheet), []
+    shown = visible_cells(page)
+    for cell in without_solutions(shown) if worksheet else shown:
         if cell.cell_type == "markdown":
             cells.append(new_markdown_cell(translate(cell.source)))
             continue
@@ -73,16 +82,22 @@ def convert(page: Path, address: Address | None) -> NotebookNode:
             cells.append(new_markdown_cell(translate(caption)))
     title, cells[0].source = cells[0].source.split("\n\n", 1)
     setup = INSTALL.format(url=address.url, branch=address.branch) if address else EXPLAIN
-    cells[:0] = [new_markdown_cell(f"{title}\n\n{CREDIT}"), new_code_cell(setup)]
-    cells = [cell for cell in [*cells, new_markdown_cell(translate.references())] if cell.source]
+    preface = [title, CREDIT, ABOUT_WORKSHEET] if worksheet else [title, CREDIT]
+    cells[:0] = [new_markdown_cell("\n\n".join(preface)), new_code_cell(setup)]
+    cells.append(new_markdown_cell(translate.references()))
+    cells = [cell for cell in cells if cell.source or cell.cell_type == "code"]
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"  # the default is random
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     return new_notebook(cells=cells, metadata={"kernelspec": kernel})
 
 
+def is_text_or_table(output: NotebookNode) -> bool:
+    return output.get("name") == "stdout" or "text/markdown" in output.get("data", {})
+
+
 def run(notebook: NotebookNode) -> None:
-    """Run a notebook, and keep only what it prints the same way every time."""
+    """Run a notebook, and keep only the text and tables that are the same every time."""
     metadata = dict(notebook.metadata)
     with tempfile.TemporaryDirectory() as folder:
         client = NotebookClient(notebook, record_timing=False, coalesce_streams=True)
@@ -91,20 +106,34 @@ def run(notebook: NotebookNode) -> None:
     for cell in notebook.cells:
         if UNSTORED in cell.metadata.get("tags", []):
             cell.outputs = []
-        if any(output.get("name") != "stdout" for output in cell.get("outputs", [])):
-            raise ValueError(f"Only a figure's cell may do more than print:\n{cell.source}")
+        if not all(map(is_text_or_table, cell.get("outputs", []))):
+            raise ValueError(
+                f"Only a figure's cell may do more than print or show a table:\n{cell.source}"
+            )
+
+
+def write(page: Path) -> str:
+    """Write a lecture's notebook with its outputs, and its worksheet with none."""
+    # Only the setting counts here: what is committed must not depend on who made it.
+    address, file = configured_address(ROOT), f"{page.stem}.ipynb"
+    notebook, worksheet = convert(page, address), convert(page, address, worksheet=True)
+    try:
+        run(notebook)
+    except CellExecutionError as error:
+        raise RuntimeError(f"A cell of {page.name} failed. {error}") from None
+    nbformat.write(notebook, FOLDER / file)
+    nbformat.write(worksheet, WORKSHEETS / file)
+    return file
 
 
 def main(names: list[str]) -> None:
-    prepare_kernels()
-    FOLDER.mkdir(exist_ok=True)
     pages = lectures()
-    for name in names or pages:
-        # Only the setting counts here: what is committed must not depend on who made it.
-        notebook = convert(pages[name], configured_address(ROOT))
-        run(notebook)
-        nbformat.write(notebook, FOLDER / f"{name}.ipynb")
-        print(f"wrote notebooks/{name}.ipynb")
+    if unknown := [name for name in names if name not in pages]:
+        sys.exit(f"No lecture is called {', '.join(unknown)}. Choose from {', '.join(pages)}.")
+    WORKSHEETS.mkdir(parents=True, exist_ok=True)
+    with ProcessPoolExecutor(initializer=prepare_kernels) as pool:
+        for file in pool.map(write, [pages[name] for name in names or pages]):
+            print(f"wrote notebooks/{file} and notebooks/worksheets/{file}")
 
 
 if __name__ == "__main__":

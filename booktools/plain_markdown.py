@@ -48,9 +48,9 @@ def number_labels() -> dict[str, str]:
 class Translator:
     """Translates one lecture, and remembers what it cites."""
 
-    def __init__(self, notebooks: list[str]) -> None:
-        self.notebooks, self.names = notebooks, number_labels()
-        self.sources = parse_file(LECTURES / "references.bib").entries
+    def __init__(self, notebooks: list[str], worksheet: bool = False) -> None:
+        self.notebooks, self.worksheet, self.names = notebooks, worksheet, number_labels()
+        self.sources = parse_file(LECTURES / "references.bib", encoding="utf-8").entries
         self.cited: set[str] = set()
 
     def __call__(self, text: str) -> str:
@@ -77,9 +77,11 @@ class Translator:
         if name == "source":
             return f"```python\n{source_of(argument)}\n```"
         if name == "solution-start":
-            return f"**Solution to {self.names[argument]}**"
+            heading = "Your solution" if self.worksheet else "Solution"
+            return f"**{heading} to {self.names[argument]}**"
         if name == "glue:figure":
-            title = f"**{self.names[option['name']]}**, which the solution below draws."
+            drawn = "your solution should draw" if self.worksheet else "the solution below draws"
+            title = f"**{self.names[option['name']]}**, which {drawn}."
             return f"> {title} {body} {option['alt']}"
         if name == "exercise" or name.startswith("prf:"):
             lines = [f"**{self.names[option['label']]}**", "", *body.splitlines()]

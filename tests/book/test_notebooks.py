@@ -7,11 +7,12 @@ import sys
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_notebook
 
 from booktools import ROOT
 from booktools.address import Address, configured_address
 from booktools.listing import source_of
-from booktools.notebooks import FOLDER, UNSTORED, convert, lectures
+from booktools.notebooks import FOLDER, UNSTORED, convert, lectures, run
 from booktools.plain_markdown import Translator, chapters, number_labels
 
 LECTURES = lectures()
@@ -51,11 +52,35 @@ def test_printed_output_is_stored_for_nbval_to_compare(name):
             assert "print(" not in cell.source or "seconds" in cell.source
         elif cell.cell_type == "code":
             assert cell.execution_count
-            assert [output.name for output in cell.outputs] == ["stdout"] * (
-                "print(" in cell.source
-            )
+            printed = [out for out in cell.outputs if out.get("name") == "stdout"]
+            tables = [out for out in cell.outputs if "text/markdown" in out.get("data", {})]
+            assert bool(printed) == ("print(" in cell.source)
+            assert bool(tables) or "Markdown(" not in cell.source or "def " in cell.source
+            assert len(printed) + len(tables) == len(cell.outputs)
             compared += len(cell.outputs)
     assert compared >= 2
+
+
+def test_nbval_compares_a_stored_table(tmp_path):
+    table = "Markdown(tabulate([[0.25]], ['share'], 'pipe'))"
+    imports = "from IPython.display import Markdown\nfrom tabulate import tabulate"
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = new_notebook(
+        cells=[new_code_cell(imports), new_code_cell(table)], metadata={"kernelspec": kernel}
+    )
+    run(notebook)
+    nbformat.write(notebook, tmp_path / "right.ipynb")
+    notebook.cells[1].source = table.replace("0.25", "0.26")
+    nbformat.write(notebook, tmp_path / "wrong.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval"]
+    report = subprocess.run(command, cwd=tmp_path, capture_output=True).stdout
+    assert b"1 failed, 3 passed" in report and b"FAILED wrong.ipynb" in report
+    assert b"mismatch 'text/markdown'" in report
+
+
+def test_output_that_is_neither_text_nor_a_table_is_refused():
+    with pytest.raises(ValueError, match="more than print or show a table"):
+        run(new_notebook(cells=[new_code_cell("1 + 1")]))
 
 
 def test_operator_source_is_included():
@@ -67,7 +92,9 @@ def test_operator_source_is_included():
 def test_numbers_are_those_of_the_book(site):
     in_book = {}
     for page in chapters():
-        html = BeautifulSoup((site / f"lectures/{page.stem}.html").read_text(), "html.parser")
+        html = BeautifulSoup(
+            (site / f"lectures/{page.stem}.html").read_text("utf-8"), "html.parser"
+        )
         for number in html.select(".eqno, .caption-number"):
             label = number.find_parent(id=True)["id"].removeprefix("equation-")
             in_book[label] = number.text.strip("()# ")
@@ -86,7 +113,7 @@ def first_cell(address):
 
 def run_without_the_library(code, folder):
     return subprocess.run(
-        [sys.executable, "-S", "-E", "-c", code], cwd=folder, capture_output=True, text=True
+        [sys.executable, "-S", "-E", "-c", code], cwd=folder, capture_output=True, encoding="utf-8"
     )
 
 

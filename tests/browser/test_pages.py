@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from booktools import ROOT
-from booktools.notebooks import lectures
+from booktools.notebooks import FOLDER, WORKSHEETS, lectures, visible_cells
 
 PAGES = [f"lectures/{path.stem}" for path in sorted(ROOT.glob("lectures/*.md"))]
 EVERY = [*PAGES, "genindex", "search"]
@@ -23,9 +23,16 @@ def unfold(page):
         title.locator("button").click()
 
 
+def unfold_code(page):
+    for summary in page.locator(".folded-code > summary").all():
+        summary.dispatch_event("click")
+
+
 @cache
 def anchors(path):
-    return {tag["id"] for tag in BeautifulSoup(path.read_text(), "html.parser").select("[id]")}
+    return {
+        tag["id"] for tag in BeautifulSoup(path.read_text("utf-8"), "html.parser").select("[id]")
+    }
 
 
 @pytest.mark.parametrize("name", EVERY)
@@ -46,7 +53,7 @@ def test_frame_and_links(visit, name, site, origin):
 @pytest.mark.parametrize("name", PAGES)
 def test_content(visit, name):
     page = visit(name)
-    source = (ROOT / f"{name}.md").read_text()
+    source = (ROOT / f"{name}.md").read_text("utf-8")
     assert page.locator("article .math").count() >= source.count("\n$$\n")
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
@@ -67,21 +74,63 @@ def test_content(visit, name):
 
 
 @pytest.mark.parametrize("name", lectures())
-def test_solutions_unfold_and_the_notebook_downloads(visit, name):
+def test_solutions_unfold_and_the_notebook_and_worksheet_download(visit, name):
     page = visit(f"lectures/{name}")
     solutions = page.locator("div.solution").all()
     assert len(solutions) == page.locator("div.exercise").count() > 0
     assert all(solution.bounding_box()["height"] < 80 for solution in solutions)
     unfold(page)
     for solution in solutions:
-        expect(solution.locator("figure")).to_be_visible()
+        expect(solution.locator("figure").first).to_be_visible()
         assert solution.bounding_box()["height"] > 300
-    with page.expect_download() as download:
-        page.locator(".btn-download-notebook-button").click()
-    assert download.value.suggested_filename == f"{name}.ipynb"
-    assert (
-        Path(download.value.path()).read_bytes() == (ROOT / f"notebooks/{name}.ipynb").read_bytes()
+    for kind, folder in [("Notebook", FOLDER), ("Worksheet", WORKSHEETS)]:
+        page.get_by_label("Download this lecture").hover()
+        with page.expect_download() as download:
+            page.locator(".dropdown-download-buttons a", has_text=kind).click()
+        assert download.value.suggested_filename == f"{name}.ipynb"
+        assert Path(download.value.path()).read_bytes() == (folder / f"{name}.ipynb").read_bytes()
+
+
+@pytest.mark.parametrize("name", lectures())
+def test_folded_code_opens_by_keyboard(visit, name):
+    page = visit(f"lectures/{name}")
+    unfold(page)
+    tags = [cell.metadata.get("tags", []) for cell in visible_cells(lectures()[name])]
+    folds = page.locator(".folded-code").all()
+    assert len(folds) == sum("hide-input" in each for each in tags) > 0
+    for fold in folds:
+        assert fold.bounding_box()["height"] < 32
+        expect(fold.locator("pre")).to_be_hidden()
+        fold.locator("summary").press("Enter")
+        expect(fold.locator("pre")).to_be_visible()
+
+
+@pytest.mark.parametrize("name", lectures())
+def test_code_is_legible_and_79_columns_fit_on_a_desktop(visit, name):
+    page = visit(f"lectures/{name}")
+    unfold(page)
+    unfold_code(page)
+    measured = page.locator(".cell_input pre").evaluate_all("""blocks => blocks.map(block => {
+        block.textContent = "x".repeat(79);
+        block.style.whiteSpace = "pre";
+        const size = parseFloat(getComputedStyle(block).fontSize);
+        return [size, block.scrollWidth - block.clientWidth];
+    })""")
+    assert measured
+    assert all(size >= 14 and overflow == 0 for size, overflow in measured)
+
+
+@pytest.mark.parametrize("name", lectures())
+def test_tables_of_results_are_tables(visit, name):
+    page = visit(f"lectures/{name}", 390)
+    made = sum(
+        bool(re.search(r"^Markdown\(", cell.source, re.MULTILINE))
+        for cell in visible_cells(lectures()[name])
     )
+    assert page.locator(".cell_output .pst-scrollable-table-container > table").count() >= made
+    assert "Markdown object" not in page.locator("article").text_content()
+    for number in page.locator(".cell_output td.text-right").all():
+        expect(number).to_have_css("text-align", "right")
 
 
 @pytest.mark.parametrize("name", EVERY)
@@ -91,6 +140,7 @@ def test_fits_the_screen_and_is_accessible(visit, name, width, mode):
     assert page.evaluate("document.documentElement.dataset.theme") == mode
     page.add_style_tag(content="* { transition: none !important; }")
     unfold(page)
+    unfold_code(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     for image in page.locator("article img").all():
         box = image.bounding_box()
@@ -113,4 +163,4 @@ def test_search_finds_coleman(visit):
 
 def test_site_holds_no_hidden_checks(site):
     assert not [path for path in site.rglob("*") if path.suffix == ".md"]
-    assert {path.parent.name for path in site.rglob("*.ipynb")} == {"notebooks"}
+    assert {path.parent.name for path in site.rglob("*.ipynb")} == {"notebooks", "worksheets"}

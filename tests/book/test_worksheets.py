@@ -1,0 +1,91 @@
+"""A worksheet is its notebook less the solutions, and still runs."""
+
+import re
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from booktools import ROOT
+from booktools.address import configured_address
+from booktools.notebooks import WORKSHEETS, convert, lectures
+from booktools.worksheets import without_solutions
+
+LECTURES = lectures()
+START, END = "```{solution-start} one\n:class: dropdown\n```", "```{solution-end}\n```"
+SOLUTION = re.compile(r"```\{solution-start\}.*?```\{solution-end\}", re.DOTALL)
+
+
+def committed(name):
+    return nbformat.read(WORKSHEETS / f"{name}.ipynb", as_version=4)
+
+
+def long_lines(text):
+    return {line.strip() for line in text.splitlines() if len(line.strip()) > 20}
+
+
+def test_one_worksheet_for_each_lecture():
+    assert sorted(path.stem for path in WORKSHEETS.glob("*.ipynb")) == sorted(LECTURES)
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_up_to_date(name):
+    fresh = convert(LECTURES[name], configured_address(ROOT), worksheet=True)
+    assert committed(name).cells == fresh.cells, "Run `make notebooks`."
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_runs_from_top_to_bottom(name, tmp_path):
+    worksheet = NotebookClient(committed(name), timeout=600).execute(cwd=tmp_path)
+    code = [cell for cell in worksheet.cells if cell.cell_type == "code" and cell.source]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert any(cell.outputs for cell in code)
+
+
+@pytest.mark.parametrize("name", LECTURES)
+def test_an_empty_cell_replaces_each_solution(name):
+    source = LECTURES[name].read_text("utf-8")
+    solutions, rest = SOLUTION.findall(source), SOLUTION.sub("", source)
+    cells = convert(LECTURES[name], None, worksheet=True).cells
+    empty = [number for number, cell in enumerate(cells) if not cell.source]
+    assert len(empty) == len(solutions) == source.count("```{exercise}") > 0
+    for number in empty:
+        assert cells[number].cell_type == "code"
+        assert re.search(r"\*\*Your solution to Exercise [\d.]+\*\*$", cells[number - 1].source)
+
+    text = "\n".join(cell.source for cell in cells)
+    notebook = "\n".join(cell.source for cell in convert(LECTURES[name], None).cells)
+    listings = "\n".join(re.findall(r"```python\n.*?```", notebook, re.DOTALL))
+    answers = long_lines("\n".join(solutions)) - long_lines(rest) - long_lines(listings)
+    assert answers & long_lines(notebook)
+    assert not answers & long_lines(text)
+    assert long_lines(rest) & long_lines(notebook) <= long_lines(text)  # nothing else is lost
+    assert "solution below" not in text
+    assert set(re.findall(r"\]\((\w+)\.ipynb\)", text)) <= set(LECTURES)
+
+
+def test_text_on_either_side_of_a_solution_stays():
+    cells = [
+        new_markdown_cell(f"before\n{START}\nanswer"),
+        new_code_cell("answer"),
+        new_markdown_cell(f"answer\n{END}\nbetween\n{START}\nanswer\n{END}\nafter"),
+        new_code_cell("more"),
+    ]
+    kept = [cell.source.strip() for cell in without_solutions(cells)]
+    assert kept == [f"before\n{START}", "", f"between\n{START}", "", "after", "more"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (START, "one has no {solution-end}"),
+        (f"{START}\n{START}\n{END}", "one has no {solution-end}"),
+        (END, "has no start"),
+        ("```{solution} one\nanswer\n```", "Put each solution between"),
+        (":::{solution-start} one\n:::", "Put each solution between"),
+    ],
+)
+def test_a_solution_that_would_leak_is_refused(text, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        without_solutions([new_markdown_cell(text)])
