@@ -9,10 +9,10 @@ bibtex_bibfiles: [lectures/references.bib]
 # The book's public address, as https://github.com/OWNER/NAME. See docs/publishing.md.
 repository:
   url: ""
-  branch: main
+  branch: ""  # empty for the default branch
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # which booktools.parallel fills
   raise_on_error: true
   show_tb: true
   stderr_output: error
@@ -75,6 +75,14 @@ sphinx:
     napoleon_use_rtype: false
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    # These lectures start first, in this order, and the rest by their number of cells. The
+    # explorer's page leads so that its cases are solved while other lectures run. It compiles the
+    # loops of the savings model while the next compiles others. Then come the slowest.
+    run_first:
+      - lectures/explorer
+      - lectures/optgrowth
+      - lectures/equilibrium
+      - lectures/accuracy
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper

@@ -1,5 +1,6 @@
 """The book's public address on GitHub, if it has one."""
 
+import json
 import os
 import re
 import subprocess
@@ -11,6 +12,7 @@ import yaml
 GITHUB = re.compile(
     r"(?:(?:https?|ssh|git)://)?(?:[^@/]+@)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
 )
+DEFAULT_BRANCH = "HEAD"  # git's name for it, whatever the repository calls it
 
 
 class Address(NamedTuple):
@@ -38,19 +40,19 @@ def configured_address(root: Path) -> Address | None:
             f"repository.url = {url!r} in _config.yml is not a GitHub repository, which Colab "
             "needs. Write https://github.com/OWNER/NAME, or leave it empty."
         )
-    return Address(match[1], branch)
+    return Address(match[1], branch or DEFAULT_BRANCH)
 
 
 def find_address(root: Path) -> Address | None:
     """Return the address in _config.yml, else GitHub Actions', else that of ``origin``."""
-    if address := configured_address(root):
-        return address
-    if slug := os.environ.get("GITHUB_REPOSITORY"):
-        url = f"{os.environ.get('GITHUB_SERVER_URL', 'https://github.com')}/{slug}"
-    else:
-        url = _origin(root)
-    match = GITHUB.fullmatch(url)
-    return Address(match[1], _setting(root)[1]) if match else None
+    detected = [address for address in (_actions(), _origin(root)) if address]
+    candidates = [address for address in (configured_address(root), *detected) if address]
+    if not candidates:
+        return None
+    slug = candidates[0].slug
+    # Another repository, such as a fork, says nothing about this one's default branch.
+    branches = [found.branch for found in detected if found.slug.lower() == slug.lower()]
+    return Address(slug, next(filter(None, [_setting(root)[1], *branches]), DEFAULT_BRANCH))
 
 
 def _setting(root: Path) -> tuple[str, str]:
@@ -58,11 +60,31 @@ def _setting(root: Path) -> tuple[str, str]:
     return repository["url"], repository["branch"]
 
 
-def _origin(root: Path) -> str:
+def _actions() -> Address | None:
+    """Return the repository whose workflow is running. The branch is empty if unknown."""
+    server = os.environ.get("GITHUB_SERVER_URL", "https://github.com")
+    if not (match := GITHUB.fullmatch(f"{server}/{os.environ.get('GITHUB_REPOSITORY', '')}")):
+        return None
+    event_file = os.environ.get("GITHUB_EVENT_PATH")
+    event = json.loads(Path(event_file).read_text("utf-8")) if event_file else {}
+    return Address(match[1], event.get("repository", {}).get("default_branch", ""))
+
+
+def _origin(root: Path) -> Address | None:
+    """Return the repository that this one was cloned from. The branch is empty if unknown."""
+    if not (match := GITHUB.fullmatch(_git(root, "config", "--get", "remote.origin.url"))):
+        return None
+    head = _git(root, "symbolic-ref", "refs/remotes/origin/HEAD")
+    return Address(match[1], head.removeprefix("refs/remotes/origin/"))
+
+
+def _git(root: Path, *arguments: str) -> str:
     if not (root / ".git").exists():  # else git would answer for an enclosing repository
         return ""
-    command = ["git", "config", "--get", "remote.origin.url"]
     try:
-        return subprocess.run(command, cwd=root, capture_output=True, text=True).stdout.strip()
+        answer = subprocess.run(
+            ["git", *arguments], cwd=root, capture_output=True, encoding="utf-8"
+        )
     except FileNotFoundError:
         return ""
+    return answer.stdout.strip()

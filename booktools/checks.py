@@ -10,7 +10,7 @@ import numpy as np
 
 from . import DATA
 
-RESULTS_VARIABLE = "BOOK_CHECKED_NUMBERS"  # names the folder where a build collects them
+RESULTS_VARIABLE = "BOOK_CHECKED_NUMBERS"  # names the folder where a run collects them
 
 
 def load(name: str) -> Any:
@@ -30,7 +30,7 @@ def reference(key: str, computed: float) -> None:
             f"expected {row['value']} to within {row['tolerance']}."
         )
     if folder := os.environ.get(RESULTS_VARIABLE):
-        Path(folder, key).write_text(repr(float(computed)))
+        Path(folder, key).write_text(repr(float(computed)), "utf-8")
 
 
 def quoted(text: str, computed: float) -> None:

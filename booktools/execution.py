@@ -1,14 +1,20 @@
-"""What the lectures' kernels see, and when they run again."""
+"""What the lectures' kernels see, and how one lecture is run."""
 
-import hashlib
+import importlib
 import os
-from typing import Any
+import tempfile
+import time
+from pathlib import Path
+from threading import Event
+from typing import Any, NamedTuple
 
 import jupyter_client
-from sphinx.application import Sphinx
-from sphinx.config import Config
+import zmq
+from nbclient import NotebookClient
+from nbformat import NotebookNode
 
-from . import DATA, ROOT
+from . import ONE_THREAD, ROOT
+from .checks import RESULTS_VARIABLE
 
 
 class EncryptedKernel(jupyter_client.AsyncKernelManager):
@@ -16,33 +22,44 @@ class EncryptedKernel(jupyter_client.AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.transport_encryption = "auto"
+        if zmq.has("curve"):  # without it, even "auto" is refused
+            self.transport_encryption = "auto"
+
+
+class Run(NamedTuple):
+    """What running a lecture gives, besides the outputs of its cells."""
+
+    seconds: float
+    numbers: dict[str, float]  # those that its hidden cells gave to ``reference``
 
 
 def prepare_kernels() -> None:
-    """Give the kernels that this process starts this checkout's library, and no progress bars."""
+    """Give the kernels that this process starts this checkout's library, and a quiet start."""
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-    os.environ.update(PYTHONPATH=path, TQDM_DISABLE="1")
+    os.environ.update(ONE_THREAD, PYTHONPATH=path, TQDM_DISABLE="1")
+    # Matplotlib's first import scans the fonts and stores the list. A slow scan says so on
+    # stderr, which in a kernel would fail the build.
+    importlib.import_module("matplotlib.font_manager")
     # MyST-NB has no setting for the kernel manager, and nbclient looks it up by this name.
     jupyter_client.AsyncKernelManager = EncryptedKernel  # type: ignore[misc]
 
 
-def fingerprint() -> str:
-    """Return a digest of all that a page depends on, apart from its own text."""
-    digest = hashlib.sha256()
-    for folder in (ROOT / "ifp_lib", ROOT / "booktools", DATA):
-        for path in sorted(folder.rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
-                # The time counts too: undoing a bad edit must redo what the failed build left.
-                digest.update(f"{path.name} {path.stat().st_mtime_ns}".encode() + path.read_bytes())
-    return digest.hexdigest()
+def run_lecture(notebook: NotebookNode, folder: Path, timeout: int, stop: Event) -> Run:
+    """Fill in a notebook's outputs, in a kernel of its own. Give up once ``stop`` is set."""
 
+    def check_stop(**cell: Any) -> None:
+        if stop.is_set():
+            raise InterruptedError("The build has stopped.")
 
-def _configure(app: Sphinx, config: Config) -> None:
-    prepare_kernels()
-    config.library_fingerprint = fingerprint()
-
-
-def setup(app: Sphinx) -> None:
-    app.add_config_value("library_fingerprint", "", rebuild="env")  # a change rereads every page
-    app.connect("config-inited", _configure)
+    client = NotebookClient(
+        notebook,
+        timeout=timeout,
+        record_timing=False,
+        shutdown_kernel="immediate",  # a graceful exit would keep the next lecture waiting
+        on_cell_start=check_stop,
+    )
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as results:
+        client.execute(cwd=str(folder), env=os.environ | {RESULTS_VARIABLE: results})
+        numbers = {path.name: float(path.read_text("utf-8")) for path in Path(results).iterdir()}
+    return Run(time.perf_counter() - start, numbers)

@@ -1,7 +1,6 @@
 """The ``checked-numbers`` directive: reference numbers beside those of this build."""
 
-import os
-from pathlib import Path
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
@@ -10,7 +9,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
-from .checks import RESULTS_VARIABLE, load
+from .checks import load
 
 PAGE = "lectures/checked_numbers"
 
@@ -23,13 +22,13 @@ class CheckedNumbers(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         lines = ["| Setting and quantity | Reference | This build | Gap | Allowed |"]
         lines.append("|---|--:|--:|--:|--:|")
+        numbers = _recorded(self.env).get(f"lectures/{self.arguments[0]}", {})
         for key, row in load("reference_numbers.json").items():
             if row["lecture"] != self.arguments[0]:
                 continue
-            record = Path(os.environ[RESULTS_VARIABLE], key)
-            if not record.exists():
+            if key not in numbers:
                 raise ExtensionError(f"No hidden cell of {row['lecture']} checked {key!r}.")
-            computed = float(record.read_text())
+            computed = numbers[key]
             lines.append(
                 f"| {row['setting']}: {row['quantity']} | {row['value']:.10f} | {computed:.10f} "
                 f"| {abs(computed - row['value']):.0e} | {row['tolerance']:.0e} |"
@@ -38,18 +37,23 @@ class CheckedNumbers(SphinxDirective):
         return [in_print, *self.parse_text_to_nodes("\n".join(lines))]
 
 
-def _prepare(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
-    """Forget the numbers of lectures about to run, and read the table after them."""
-    folder = Path(app.doctreedir).resolve() / "checked_numbers"
-    folder.mkdir(parents=True, exist_ok=True)
-    os.environ[RESULTS_VARIABLE] = str(folder)
-    for key, row in load("reference_numbers.json").items():
-        if f"lectures/{row['lecture']}" in pages:
-            (folder / key).unlink(missing_ok=True)
+def record(env: BuildEnvironment, page: str, numbers: dict[str, float]) -> None:
+    """Keep the numbers that a page checked, in place of any from an earlier build."""
+    _recorded(env)[page] = numbers
+
+
+def _recorded(env: Any) -> dict[str, dict[str, float]]:
+    if not hasattr(env, "checked_numbers"):  # Sphinx saves the environment between builds
+        env.checked_numbers = {}
+    return env.checked_numbers
+
+
+def _read_last(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Read the table after the lectures that supply its numbers."""
     if pages and PAGE in env.found_docs:
         pages[:] = [*(page for page in pages if page != PAGE), PAGE]
 
 
 def setup(app: Sphinx) -> None:
     app.add_directive("checked-numbers", CheckedNumbers)
-    app.connect("env-before-read-docs", _prepare)
+    app.connect("env-before-read-docs", _read_last, priority=600)  # once the rest are in order
