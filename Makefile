@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: book test lint notebooks lab pdf bench clean
+.PHONY: book test quick lint notebooks lab pdf bench constraints clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick
 
 test: lint book
-	$(BIN)/pytest --nbval ifp_lib tests notebooks
+	$(BIN)/pytest -n auto --nbval ifp_lib tests notebooks
+
+# For everyday use: needs no built book, browser or network.
+quick: lint
+	$(BIN)/pytest -n auto ifp_lib tests/library tests/test_encoding.py tests/book/test_address.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -29,6 +33,13 @@ pdf: $(READY)
 
 bench: $(READY)-bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# Pins the newest versions, with the tools that build the package. Run it with Python 3.11.
+constraints:
+	$(PYTHON) -m venv --clear _build/newest
+	_build/newest/bin/python -m pip install --quiet -r requirements.txt hatchling editables
+	echo '# The versions that the book is published with. Renew them with `make constraints`.' > .ci/constraints.txt
+	_build/newest/bin/python -m pip freeze --all --exclude pip --exclude-editable >> .ci/constraints.txt
 
 clean:
 	rm -rf _build

@@ -1,6 +1,10 @@
+import os
+
 import pytest
 
-from booktools import ROOT
+from booktools import ONE_THREAD, ROOT
+
+os.environ.update(ONE_THREAD)
 
 
 @pytest.fixture(scope="session")

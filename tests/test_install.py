@@ -21,7 +21,7 @@ print(f"{ifp_lib.compute_asset_series(cp, c=ifp_lib.solve(cp).c, seed=0).mean():
 
 
 def run(*command, **options):
-    result = subprocess.run(command, capture_output=True, text=True, **options)
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout.strip()
 
@@ -30,7 +30,7 @@ def interpreter(version):
     environment = os.environ | {"PYENV_VERSION": version}  # in case the name is one of pyenv's
     ask = [f"python{version}", "-c", "import ensurepip, sys; print(sys.executable)"]
     if shutil.which(ask[0]):
-        found = subprocess.run(ask, env=environment, capture_output=True, text=True)
+        found = subprocess.run(ask, env=environment, capture_output=True, encoding="utf-8")
         if found.returncode == 0:
             return found.stdout.strip()
     pytest.skip(f"Python {version} is not on this machine.")
