@@ -15,15 +15,18 @@ jobs:
       matrix:
         python: ["3.11", "3.13"]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - run: make test
         env:
           REQUIRE_BROWSER: "1"
+          # So that no new release of a dependency can block publishing. newest.yml tries those.
+          PIP_CONSTRAINT: ${{ github.workspace }}/.ci/constraints.txt
+          PIP_BUILD_CONSTRAINT: ${{ github.workspace }}/.ci/constraints.txt
       - if: matrix.python == '3.11'
-        uses: actions/upload-pages-artifact@v3
+        uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -40,4 +43,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
