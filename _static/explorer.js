@@ -25,7 +25,8 @@
   const axis = (text, more) => ({
     type: "linear", offset: false,
     title: { display: true, text, color: ink, padding: 0 },
-    ticks: { color: ink, maxRotation: 0 },
+    // Left to itself, Chart.js labels 0.25 as 0.3.
+    ticks: { color: ink, maxRotation: 0, format: { minimumFractionDigits: 0, maximumFractionDigits: 3 } },
     grid: { color: faint, offset: false },
     ...more,
   });
@@ -57,7 +58,7 @@
     ),
     distribution: chart(
       "distribution",
-      [{ type: "bar", label: "in each band", backgroundColor: low, borderColor: low, borderWidth: 1,
+      [{ type: "bar", label: "in each band", backgroundColor: () => `${low()}55`, borderColor: low, borderWidth: 1,
          barPercentage: 1, categoryPercentage: 0.9, data: [] },
        line("at or below", ink, { borderWidth: 1.2, yAxisID: "below", order: -1 }),
        atStart("at or below, at the start", cumulative(start), { yAxisID: "below", order: -0.5 })],

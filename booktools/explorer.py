@@ -82,12 +82,15 @@ def curves(case: Case, a: np.ndarray) -> dict[str, Any]:
 
 def view(case: Case, start: Case) -> dict[str, Any]:
     """Return all that the page shows of a case, on an axis that holds it and the starting one."""
-    left, richest = min(case.limit, start.limit), max(case.ceiling, start.ceiling)
+    mass = case.psi.mass.sum(axis=1)
+    # On its grid, the distribution can reach a point or so beyond the ceiling.
+    reach = case.psi.grid[mass.cumsum().searchsorted(0.9999)]
+    left, richest = min(case.limit, start.limit), max(case.ceiling, reach, start.ceiling)
     tick = round_length((richest - left) / TICKS)
     right = round(tick * math.ceil(richest / tick), 2)
     bar = round_length(max((case.ceiling - case.limit) / BARS, (right - left) / MOST_BARS))
     edges = np.arange(case.limit, right + bar, bar)
-    shares = np.histogram(case.psi.grid, edges, weights=case.psi.mass.sum(axis=1))[0]
+    shares = np.histogram(case.psi.grid, edges, weights=mass)[0]
     return curves(case, points(case.limit, right)) | {
         "axis": {"left": left, "right": right, "tick": tick},
         "bar": bar,

@@ -59,6 +59,8 @@ def assert_shows(page, **parameters):
     assert float(page.inner_text("#mean-assets")) == pytest.approx(psi.mean, abs=6e-4)
     constrained = float(page.inner_text("#constrained-share").rstrip("%"))
     assert constrained == pytest.approx(100 * psi.constrained_share, abs=0.1)
+    for value, label in chart(page, "savings", "chart.scales.x.ticks.map(t => [t.value, t.label])"):
+        assert float(label) == pytest.approx(value)
     assert_curves(page, 0, **parameters)
     assert_cumulative(page, 1, psi)
     assert_curves(page, 2, **START)

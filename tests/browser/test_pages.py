@@ -117,7 +117,7 @@ def test_code_is_legible_and_79_columns_fit_on_a_desktop(visit, name):
         return [size, block.scrollWidth - block.clientWidth];
     })""")
     assert measured
-    assert all(size >= 14 and overflow == 0 for size, overflow in measured)
+    assert not [(size, overflow) for size, overflow in measured if size < 14 or overflow]
 
 
 @pytest.mark.parametrize("name", lectures())
