@@ -4,7 +4,6 @@ Sphinx's own parallel reading fails in sphinx-proof. So it reads one page at a t
 only for the lecture that it is about to read.
 """
 
-import json
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -44,12 +43,6 @@ def read_notebook(env: Any, page: str) -> NotebookNode | None:
     return reader.read(text) if reader else None
 
 
-def cell_tags(notebook: NotebookNode) -> str:
-    """Return the code cells' tags. They can change a run, but jupyter-cache ignores them."""
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    return json.dumps([cell.metadata.get("tags", []) for cell in cells])
-
-
 class Runner:
     """One build's lectures. Threads drive the kernels, and only the main one uses the cache."""
 
@@ -65,10 +58,12 @@ class Runner:
         for page in pages:
             if (notebook := read_notebook(env, page)) is None:
                 continue
-            if stored := self.stored_run(notebook):
-                number_table.record(env, page, stored["numbers"])
-            else:
+            try:
+                stored = self.cache.match_cache_notebook(notebook)
+            except KeyError:
                 waiting[page] = notebook
+            else:
+                number_table.record(env, page, stored.data["numbers"])
         if not waiting:
             return
 
@@ -82,13 +77,6 @@ class Runner:
             future = self.pool.submit(run_lecture, waiting[page], folder, timeout, self.stopped)
             self.running[page] = waiting[page], future
         pages[:] = [page for page in pages if page not in waiting] + first + others
-
-    def stored_run(self, notebook: NotebookNode) -> dict[str, Any] | None:
-        try:
-            stored = self.cache.match_cache_notebook(notebook).data
-        except KeyError:
-            return None
-        return stored if stored.get("tags") == cell_tags(notebook) else None
 
     def collect(self, app: Sphinx, page: str, source: list[str]) -> None:
         """Wait for the lecture that Sphinx is about to read, and put it in the cache."""
@@ -104,7 +92,7 @@ class Runner:
         except Exception as error:
             raise LectureError(f"{path}\n{error}") from error
         logger.info(f"Executed {page} in {run.seconds:.1f} seconds")
-        data = dict(execution_seconds=run.seconds, numbers=run.numbers, tags=cell_tags(notebook))
+        data = dict(execution_seconds=run.seconds, numbers=run.numbers)
         bundle = CacheBundleIn(notebook, path, data=data)
         self.cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
         number_table.record(app.env, page, run.numbers)
