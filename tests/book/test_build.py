@@ -101,7 +101,8 @@ def test_buttons_with_and_without_an_address(small_book):
 
     assert run(JUPYTER_BOOK, small_book)[0] == 0
     landing = page(small_book, "intro").article.text
-    assert buttons() == ["../notebooks/ifp.ipynb"]
+    downloads = ["../notebooks/ifp.ipynb", "../notebooks/worksheets/ifp.ipynb"]
+    assert buttons() == downloads
     assert "make lab" in landing and "Binder" not in landing
 
     event = small_book / "event.json"
@@ -111,7 +112,9 @@ def test_buttons_with_and_without_an_address(small_book):
     assert buttons() == [
         "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/notebooks/ifp.ipynb",
         "https://colab.research.google.com/github/owner/name/blob/trunk/notebooks/ifp.ipynb",
-        "../notebooks/ifp.ipynb",
+        "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/notebooks/worksheets/ifp.ipynb",
+        "https://colab.research.google.com/github/owner/name/blob/trunk/notebooks/worksheets/ifp.ipynb",
+        *downloads,
     ]
     assert "Binder" in page(small_book, "intro").article.text
 
