@@ -43,6 +43,11 @@ def number(name: str, x: Any, above: float = -math.inf, below: float = math.inf)
     return float(x)
 
 
+def limit(name: str, x: Any) -> float:
+    """Return a borrowing limit as a float: any finite number, or infinity."""
+    return math.inf if isinstance(x, numbers.Real) and x == math.inf else number(name, x)
+
+
 def count(name: str, x: Any, least: int, limit: int = sys.maxsize) -> int:
     """Return ``x`` as an int from ``least`` to ``limit``."""
     if (type(x) is not int and number(name, x) % 1) or x < least:

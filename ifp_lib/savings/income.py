@@ -64,9 +64,9 @@ def income_process(
 def checked_chain(Pi: ArrayLike, z_vals: ArrayLike) -> tuple[Array, Array]:
     """Return a valid transition matrix and income levels."""
     z = check.vector("z_vals", z_vals, 1, check.MAX_STATES)
-    if z.min() <= 0:
+    if z.min() < 0:
         raise ValueError(
-            f"z_vals contains {z.min():g}, but income must be positive. "
+            f"z_vals contains {z.min():g}, but income cannot be negative. "
             "If these are logs, pass np.exp(z_vals)."
         )
     P = check.array("Pi", Pi)

@@ -1,5 +1,6 @@
 """The household's savings problem."""
 
+import math
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from .._checks import Array
 from .._records import Model
 from .._utility import LOG, Scalar, make_utility
 from .income import checked_chain, long_run_shares
+from .model_checks import check_impatience, checked_grid, checked_limit, net_incomes
 
 
 class ConsumerProblem(Model):
@@ -25,8 +27,10 @@ class ConsumerProblem(Model):
         The interest rate and the discount factor, with ``beta * (1 + r) < 1``.
     Pi, z_vals
         ``Pi[i, j]`` is the chance that income moves from ``z_vals[i]`` to ``z_vals[j]``.
+        Income may be zero. If it always is, the problem is that of eating a cake.
     b
-        The borrowing limit. A negative ``b`` is a minimum balance.
+        The borrowing limit. A negative ``b`` is a minimum balance. ``math.inf`` asks for the
+        natural limit ``min(z_vals) / r``, which ``.b`` then holds.
     grid_max, grid_size
         The top and the size of an even asset grid that starts at ``-b``.
     u, du
@@ -71,12 +75,14 @@ class ConsumerProblem(Model):
         self.r = check.number("r", r, above=-1)
         self.R = 1 + self.r
         self.beta = check.number("beta", beta, above=0, below=1)
-        self.b = check.number("b", b)
         self.Pi, self.z_vals = checked_chain(Pi, z_vals)
-        _check_economics(self.r, self.beta, self.b, self.z_vals.min())
-        self.c_min = float(self.z_vals.min() - self.r * self.b)
+        check_impatience(self.r, self.beta)
+        self.b = checked_limit(b, self.r, self.z_vals.min())
+        self._at_natural_limit = b == math.inf
+        self._net_income = net_incomes(self.z_vals, self.r, self.b)
+        self.c_min = float(self._net_income.min())
 
-        grid = _make_grid(self.b, grid_max, grid_size, asset_grid, len(self.z_vals))
+        grid = checked_grid(self.b, grid_max, grid_size, asset_grid, len(self.z_vals))
         self._set_grid(grid, even=asset_grid is None)
 
         utility = make_utility(u, du, gamma, self.c_min, self.cash[-1].max())
@@ -88,7 +94,7 @@ class ConsumerProblem(Model):
         self.asset_grid, self._even_grid = grid, even
         self.grid_max, self.grid_size = float(grid[-1]), len(grid)
         # R a + z + b, in a form that is exact at a = -b, however near the natural limit.
-        self.cash: Array = self.R * (grid[:, None] + self.b) + (self.z_vals - self.r * self.b)
+        self.cash: Array = self.R * (grid[:, None] + self.b) + self._net_income
 
     @cached_property
     def _shares(self) -> Array:
@@ -101,9 +107,10 @@ class ConsumerProblem(Model):
         return float(self._shares @ self.cash[0])
 
     def _arguments(self) -> dict[str, Any]:
-        names = "r", "beta", "Pi", "z_vals", "b", "grid_max", "grid_size"
+        names = "r", "beta", "Pi", "z_vals", "grid_max", "grid_size"
         grid = {"asset_grid": None if self._even_grid else self.asset_grid}
-        return {name: getattr(self, name) for name in names} | self._given_utility | grid
+        limit = {"b": math.inf if self._at_natural_limit else self.b}  # it moves with r
+        return {name: getattr(self, name) for name in names} | limit | self._given_utility | grid
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, checked like a new model.
@@ -134,50 +141,3 @@ def on_grid(cp: ConsumerProblem, grid: Array) -> ConsumerProblem:
     moved._set_grid(grid[distinct], even=False)
     moved._freeze()
     return moved
-
-
-def _check_economics(r: float, beta: float, b: float, z_min: float) -> None:
-    if beta * (1 + r) > 1 - 1e-15:  # r = 1 / beta - 1 can round either way
-        hint = f" If you meant {r:g} percent, pass r = {r / 100:g}." if r >= 0.5 else ""
-        raise ValueError(
-            f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "
-            f"be below 1, or assets grow without bound. Choose r < {1 / beta - 1:g}.{hint}"
-        )
-    if z_min - r * b <= 0 and r > 0:
-        raise ValueError(
-            f"b = {b:g} is {'at' if z_min == r * b else 'beyond'} the natural borrowing limit "
-            f"min(z_vals) / r = {z_min / r:g}: the poorest household could not pay the "
-            f"interest. Choose b < {z_min / r:g}."
-        )
-    if z_min - r * b <= 0:
-        raise ValueError(
-            f"b = {b:g} with r = {r:g} gives min(z_vals) - r * b = {z_min - r * b:g}: the poorest "
-            f"household could not keep up the minimum balance. Choose b > {z_min / r:g}."
-        )
-
-
-def _make_grid(b: float, top: float, size: int, given: ArrayLike | None, states: int) -> Array:
-    limit, bottom = min(check.MAX_GRID, check.MAX_CELLS // states), 0.0 - b
-    if given is None:
-        if check.number("grid_max", top) <= bottom:
-            raise ValueError(
-                f"grid_max = {top:g} is not above the lowest asset level -b = {bottom:g}. "
-                f"Choose grid_max > {bottom:g}."
-            )
-        grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
-    else:
-        grid = check.vector("asset_grid", given, 2, limit)
-        if abs(grid[0] - bottom) <= 1e-12 * (abs(b) + np.ptp(grid)):
-            grid[0] = bottom
-    if (flat := grid[1:] <= grid[:-1]).any():
-        i = int(flat.argmax())
-        raise ValueError(
-            f"asset_grid must be strictly increasing, but {grid[i]:g} is followed by "
-            f"{grid[i + 1]:g}. Sort it and drop repeats, as np.unique does."
-        )
-    if grid[0] != bottom:
-        raise ValueError(
-            f"asset_grid starts at {grid[0]:g}, but must start at the borrowing limit "
-            f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid."
-        )
-    return grid

@@ -1,0 +1,76 @@
+"""Which savings problems make sense, and what to tell the user about those that do not."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+
+SAME_LIMIT = 1e-12  # a limit this close to the natural one, relative to its size, is that one
+
+
+def check_impatience(r: float, beta: float) -> None:
+    if beta * (1 + r) > 1 - 1e-15:  # r = 1 / beta - 1 can round either way
+        hint = f" If you meant {r:g} percent, pass r = {r / 100:g}." if r >= 0.5 else ""
+        raise ValueError(
+            f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "
+            f"be below 1, or assets grow without bound. Choose r < {1 / beta - 1:g}.{hint}"
+        )
+
+
+def checked_limit(b: float, r: float, z_min: float) -> float:
+    """Return the borrowing limit. Infinity, or a number within rounding of it, is the natural."""
+    if check.limit("b", b) == math.inf and r <= 0:
+        raise ValueError(
+            f"b = inf asks for the natural limit min(z_vals) / r, which needs r > 0, but "
+            f"r = {r:g}. Choose a finite b."
+        )
+    if b == math.inf or (r != 0 and math.isclose(r * b, z_min, rel_tol=SAME_LIMIT)):
+        return float(z_min / r) + 0.0  # never minus zero
+    if r * b > z_min and r > 0:
+        raise ValueError(
+            f"b = {b:.12g} is beyond the natural borrowing limit min(z_vals) / r = "
+            f"{z_min / r:.12g}: the poorest household could not pay the interest. "
+            f"Choose b < {z_min / r:g}, or b = math.inf for the natural limit itself."
+        )
+    if r * b > z_min:
+        raise ValueError(
+            f"b = {b:g} with r = {r:g} gives min(z_vals) - r * b = {z_min - r * b:g}: the poorest "
+            f"household could not keep up the minimum balance. Choose b > {z_min / r:g}."
+        )
+    return float(b)
+
+
+def net_incomes(z_vals: Array, r: float, b: float) -> Array:
+    """Return ``z - r b``, what is left after interest on the largest debt. Zero is exact."""
+    net = z_vals - r * b
+    return np.where(np.abs(net) <= SAME_LIMIT * z_vals, 0.0, net)
+
+
+def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, states: int) -> Array:
+    limit, bottom = min(check.MAX_GRID, check.MAX_CELLS // states), 0.0 - b
+    if given is None:
+        if check.number("grid_max", top) <= bottom:
+            raise ValueError(
+                f"grid_max = {top:g} is not above the lowest asset level -b = {bottom:g}. "
+                f"Choose grid_max > {bottom:g}."
+            )
+        grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
+    else:
+        grid = check.vector("asset_grid", given, 2, limit)
+        if abs(grid[0] - bottom) <= 1e-12 * (abs(b) + np.ptp(grid)):
+            grid[0] = bottom
+    if (flat := grid[1:] <= grid[:-1]).any():
+        i = int(flat.argmax())
+        raise ValueError(
+            f"asset_grid must be strictly increasing, but {grid[i]:g} is followed by "
+            f"{grid[i + 1]:g}. Sort it and drop repeats, as np.unique does."
+        )
+    if grid[0] != bottom:
+        raise ValueError(
+            f"asset_grid starts at {grid[0]:g}, but must start at the borrowing limit "
+            f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid."
+        )
+    return grid
