@@ -121,3 +121,19 @@ def generator(seed: Any) -> np.random.Generator:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise ValueError(f"seed = {seed!r} is not usable. Pass an integer, 0 or more.") from None
+
+
+def broadcast(names: str, *arrays: Any) -> tuple[Any, ...]:
+    """Return ``arrays`` in one shape."""
+    try:
+        return tuple(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = " and ".join(str(np.shape(each)) for each in arrays)
+        raise ValueError(f"{names} have shapes {shapes}. Pass shapes that broadcast.") from None
+
+
+def consumption(name: str, x: Any, cash: Array) -> Array:
+    """Return a copy of the policy ``x``, which must be positive wherever there is cash."""
+    values = array(name, x, cash.shape)
+    positive(name, values[(cash > 0) | (values != 0)])
+    return values

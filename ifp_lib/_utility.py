@@ -14,6 +14,9 @@ from ._records import Default
 
 Scalar = Callable[[Any], Any]  # a user's function: it need only take one number
 LOG = Default(1.0)
+LARGEST_POWER = 250  # of ten that a number may reach, with room left to multiply it
+NEGLIGIBLE = 1e-9  # of income: consumption this small may stand in for zero
+OWN_STAND_IN = 1e-12  # the same for a user's utility, whose range we cannot know
 
 
 class Utility(NamedTuple):
@@ -35,7 +38,10 @@ def make_utility(
                 f"consumption from {low:g} to {high:g}. Lower gamma, or use units nearer 1."
             )
         level = np.log if gamma == 1 else partial(_crra, gamma)
-        return Utility(level, partial(_power, -gamma), partial(_power, -1 / gamma), gamma)
+        inverse: Function = partial(_power, -1 / gamma)
+        if gamma < 0.5:  # a high power can overflow, though only for cash that nobody has
+            inverse = partial(_floored, inverse, 10 ** (-LARGEST_POWER * gamma))
+        return Utility(level, partial(_power, -gamma), inverse, gamma)
     if u is not None and gamma is not None and not isinstance(gamma, Default):
         raise ValueError(
             f"u was given together with gamma = {gamma}, which sets CRRA utility. "
@@ -50,6 +56,39 @@ def make_utility(
     if not _rises_from_zero(u, low):  # as with a subsistence level
         u = partial(_continued, u, low, low * du(sample)[0])
     return Utility(u, du, partial(_invert, du, low, high), None)
+
+
+def down_to_zero(utility: Utility, scale: float) -> tuple[Utility, float]:
+    """Return a utility that may be asked about zero, and the consumption that stands in for it.
+
+    Marginal utility is huge there but finite, so a state that cannot occur adds 0, not NaN.
+    """
+    gamma = utility.gamma
+    least = OWN_STAND_IN * scale if gamma is None else 10 ** (-LARGEST_POWER / (gamma + 1))
+    if least > NEGLIGIBLE * scale:
+        raise ValueError(
+            f"gamma = {gamma:g} takes marginal utility out of floating-point range for a "
+            "household without income. Lower gamma, or raise the lowest income."
+        )
+    u = partial(_level_at_zero, utility.u, least, _at_zero(utility.u))
+    return utility._replace(u=u, du=partial(_floored, utility.du, least)), least
+
+
+def _at_zero(u: Function) -> float:
+    try:
+        with np.errstate(all="ignore"):
+            level = float(u(np.zeros(1))[0])
+    except ValueError:
+        return -math.inf
+    return level if math.isfinite(level) else -math.inf
+
+
+def _floored(f: Function, least: float, c: Array) -> Array:
+    return f(np.maximum(c, least))
+
+
+def _level_at_zero(u: Function, least: float, level: float, c: Array) -> Array:
+    return np.where(np.greater(c, 0), _floored(u, least, c), level)[()]
 
 
 def _rises_from_zero(u: Function, low: float) -> bool:

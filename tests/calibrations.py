@@ -70,8 +70,14 @@ def direct_mass(grid, savings, Pi):
     )
 
 
-def plain_mean_assets(cp, top, size):
-    """Mean assets by unaccelerated iteration of the policy and the distribution."""
+def known_problem(case):
+    """A model from the reference data, where an infinite limit is a string."""
+    parameters = case["parameters"]
+    return ConsumerProblem(**parameters | {"b": float(parameters.get("b", 0))})
+
+
+def plain_policy(cp, top, size):
+    """Levels of a + b, with cash and consumption there, by unaccelerated iteration."""
     small = np.geomspace(cp.c_min / 100, top / 50, size // 2)
     x = np.union1d(small, top * np.linspace(0, 1, size) ** 2)
     cash = cp.R * x + (cp.z_vals - cp.r * cp.b)[:, None]
@@ -80,7 +86,13 @@ def plain_mean_assets(cp, top, size):
         wanted = (cp.beta * cp.R * cp.Pi @ c**-cp.gamma) ** (-1 / cp.gamma)
         saved = np.array([np.interp(m, w + x, x) for m, w in zip(cash, wanted, strict=True)])
         c, change = cash - saved, np.abs((cash - saved) / c - 1).max()
-    forward = lottery_matrix(x, saved.T, cp.Pi).T.tocsr()
+    return x, cash, c
+
+
+def plain_mean_assets(cp, top, size):
+    """Mean assets by unaccelerated iteration of the policy and the distribution."""
+    x, cash, c = plain_policy(cp, top, size)
+    forward = lottery_matrix(x, (cash - c).T, cp.Pi).T.tocsr()
     mass, change = np.zeros(cash.size), 1
     mass[: len(cash)] = 1 / len(cash)
     while change > 1e-12:

@@ -22,7 +22,10 @@ class Brackets(NamedTuple):
 
 
 def locate(grid: Array, x: Array) -> Brackets:
-    """Place each row of ``x`` on ``grid``, or on its own row of it. Beyond an end is at it."""
+    """Place each row of ``x`` on ``grid``, or on its own row of it.
+
+    A point below the grid is put at its start. Above the grid, the share exceeds 1.
+    """
     return Brackets(*_locate(grid.reshape(-1, grid.shape[-1]), x))
 
 
@@ -32,7 +35,10 @@ def interpolate(values: Array, at: Brackets) -> Array:
 
 
 def spread(mass: Array, at: Brackets, size: int) -> Array:
-    """Split the ``mass`` at each point between the two nodes around it, on a grid of ``size``."""
+    """Split the ``mass`` at each point between the two nodes around it, on a grid of ``size``.
+
+    Mass above the grid goes to its top.
+    """
     return _spread(mass, at.node, at.share, size)
 
 
@@ -49,7 +55,7 @@ def _locate(grids: Array, x: Array) -> tuple[Nodes, Array]:
             while k < last and grid[k + ONE] <= point:
                 k += ONE
             node[z, i] = k
-            share[z, i] = min(max((point - grid[k]) / (grid[k + ONE] - grid[k]), 0.0), 1.0)
+            share[z, i] = max((point - grid[k]) / (grid[k + ONE] - grid[k]), 0.0)
     return node, share
 
 
@@ -68,6 +74,7 @@ def _spread(mass: Array, node: Nodes, share: Array, size: int) -> Array:
     result = np.zeros((len(mass), size))
     for i in range(mass.shape[1]):
         for z in range(len(mass)):  # inmost, so that no addition waits for the one before
-            result[z, node[z, i]] += (1 - share[z, i]) * mass[z, i]
-            result[z, node[z, i] + ONE] += share[z, i] * mass[z, i]
+            up = min(share[z, i], 1.0)
+            result[z, node[z, i]] += (1 - up) * mass[z, i]
+            result[z, node[z, i] + ONE] += up * mass[z, i]
     return result

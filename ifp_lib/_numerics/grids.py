@@ -10,6 +10,12 @@ from .._checks import Array
 EVEN_BELOW = 0.4  # times the lowest income
 GEOMETRIC_ABOVE = 2.0  # times mean income
 SCALES_PER_POWER = 2.5  # factors of e between those two that each power of the spacing covers
+NO_INCOME = 1e-4  # times mean income: a policy without income is straight below about this
+
+
+def lowest_scale(incomes: Array, mean: float) -> float:
+    """Return what stands in for the lowest income, when that is zero."""
+    return float(np.min(incomes, where=incomes > 0, initial=NO_INCOME * mean))
 
 
 def crowded_grid(lowest: float, mean: float, top: float, size: int) -> Array:
@@ -23,3 +29,9 @@ def crowded_grid(lowest: float, mean: float, top: float, size: int) -> Array:
     first, last = (math.asinh(((x + low) / high) ** (1 / power)) for x in (0, top))
     points = high * np.sinh(first + np.arange(size) * ((last - first) / (size - 1))) ** power
     return points - points[0]
+
+
+def extended_grid(grid: Array, longer: Array) -> Array:
+    """Return ``grid``, continued by the points of ``longer`` that lie clearly above it."""
+    half_gap = (grid[-1] - grid[-2]) / 2
+    return np.concatenate((grid, longer[longer > grid[-1] + half_gap]))

@@ -24,6 +24,11 @@ class Interpolant:
         values = _every_column(self.grid, self.table, self.slopes, x.ravel())
         return values.reshape(x.shape + self.columns)
 
+    def slope(self, x: Array) -> Array:
+        """Return the slope of every column just to the right of every ``x``."""
+        piece = np.maximum(np.searchsorted(self.grid, x, side="right") - 1, 0)
+        return self.slopes[piece].reshape(x.shape + self.columns)
+
     def by_column(self, x: Array) -> Array:
         """Evaluate column ``j`` at ``x[:, j]``."""
         return _own_column(self.grid, self.table, self.slopes, x)

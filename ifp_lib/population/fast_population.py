@@ -65,7 +65,7 @@ def _gauss_seidel(mass: Array, stepped: Array, node: Nodes, share: Array, Pi: Ar
                 target += 1
             for visit in range(n):
                 j = np.uint32(visit if visit < target else n - 1 - visit + target)
-                k, up = node[z, j], share[z, j]
+                k, up = node[z, j], min(share[z, j], 1.0)
                 change = gap[j] + stay * arrived[z, j]
                 if k <= j <= k + ONE:  # some stay in this very cell
                     change *= 1 / (1 + LEAK - stay * (1 - up if k == j else up))

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import ConvergenceError
-from .._numerics.grids import crowded_grid
 from .._numerics.stopping import Stopping
 from ..savings.model import ConsumerProblem, on_grid
 from ..savings.solution import Solution
@@ -17,7 +16,7 @@ from .stationary import settle
 LOOK_SIZE, LOOK_RTOL = 30, 1e-3  # a first look need only find the scale of wealth
 LOOK_TOP = 100  # times the highest income, which most populations stay below
 LOOK_WIDENING, WIDENING = 30, 2  # the first look may be far out. Later ones are close
-HIGHEST_TOP = 1e15  # times mean income, beyond which income is lost in rounding
+HIGHEST_TOP = 1e15  # times the highest income, beyond which income is lost in rounding
 NEGLIGIBLE = 1e-9  # the share of all cash that may lie at the top of the grid
 HEADROOM = 1.1  # above the last household, so that the next grid is seldom too short
 LEAST_TOP = 0.01  # times mean income, for a population that never leaves the limit
@@ -60,7 +59,7 @@ class LongRun:
     def occupied_width(self) -> float:
         """The distance from the limit beyond which households hold next to nothing."""
         from_top = np.einsum("az,az->a", self.distribution.mass, self.cp.cash)[::-1].cumsum()
-        empty = int((from_top > NEGLIGIBLE * from_top[-1]).argmax())
+        empty = int(np.searchsorted(from_top[:-1], NEGLIGIBLE * from_top[-1], side="right"))
         return self.cp.asset_grid.item(-1 - empty) + self.cp.b
 
 
@@ -82,7 +81,7 @@ def solve_on_grid(
 
 def first_look(cp: ConsumerProblem) -> LongRun:
     """Return a rough answer, to learn how far up households go."""
-    top = LOOK_TOP * cp.cash[0].max()
+    top = LOOK_TOP * cp._income_scale
     return _widen(cp, LOOK_SIZE, top, LOOK_WIDENING, LOOK_RTOL, None, reuse_mass=False)
 
 
@@ -90,7 +89,7 @@ def solve_with_room(
     cp: ConsumerProblem, size: int, rtol: float, near: LongRun, reuse_mass: bool
 ) -> LongRun:
     """Solve on ``size`` points, up to a top that is fitted to the households of ``near``."""
-    enough = HEADROOM * near.occupied_width + LEAST_TOP * cp._mean_income
+    enough = HEADROOM * near.occupied_width + LEAST_TOP * (cp._mean_income or cp._income_scale)
     # Coarse grids smear the tail, so it shrinks as they are refined. But grids with one
     # top are easier to compare, so we follow it only if that pays well.
     top = enough if enough < near.grid_width / WIDENING else near.grid_width
@@ -107,9 +106,8 @@ def _widen(
     reuse_mass: bool,
 ) -> LongRun:
     """Raise ``top`` by ``factor`` until the grid no longer cuts the tail short."""
-    income = cp._mean_income
-    while top < HIGHEST_TOP * income:
-        grid = crowded_grid(cp.c_min, income, top, size) - cp.b
+    while top < HIGHEST_TOP * cp._income_scale:
+        grid = cp._crowded_grid(top, size) - cp.b
         near = solve_on_grid(on_grid(cp, grid), rtol, near, reuse_mass)
         if near.occupied_width < near.grid_width:
             return near

@@ -31,7 +31,7 @@ def stationary_distribution(solution: Solution) -> Distribution:
     cp = solution.cp
     distribution = settle(solution, TOLERANCE)
     at_top = distribution.mass[-1]
-    cash_at_top = at_top @ cp.cash[-1] / np.vdot(distribution.mass, cp.cash)
+    cash_at_top = at_top @ cp.cash[-1] / (np.vdot(distribution.mass, cp.cash) + cp._least_c)
     if max(at_top.sum(), cash_at_top) > MOST_AT_TOP:
         check.warn(
             f"A share {at_top.sum():.2g} of households is at the top of the grid, so grid_max = "
@@ -50,7 +50,8 @@ def settle(solution: Solution, tol: float, near: Distribution | None = None) -> 
     else:
         start = regrid(near.mass.T, near.grid - near.grid[0], grid)
     # Below this mass a cell holds too little of the economy's cash to need relative accuracy.
-    slight_mass = THIN_CELL * (cp._mean_income / cash.size) / cash
+    income = cp._mean_income or cp._income_scale
+    slight_mass = THIN_CELL * income / cash.size / (cash + cp._least_c)
     mass = invariant_mass(
         start,
         locate(grid, saved),

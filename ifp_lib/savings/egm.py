@@ -7,9 +7,11 @@ measured from the borrowing limit: the grid ``saved`` holds levels of a' + b, st
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from .._numerics.brackets import Brackets, interpolate, locate
+from .._numerics.interpolation import Interpolant
 from .._numerics.search import Function
 
 
@@ -18,6 +20,26 @@ class Knots(NamedTuple):
 
     cash: Array
     c: Array
+
+    def evaluate(self, cash: Array, states: NDArray[np.intp]) -> tuple[Array, Array]:
+        """Return consumption, and its slope to the right, at any cash and states."""
+        c, slope = np.empty(cash.shape), np.empty(cash.shape)
+        for z in np.unique(states):
+            here = np.broadcast_to(states == z, cash.shape)
+            line = Interpolant(self.cash[z], self.c[z])
+            c[here], slope[here] = line(cash[here]), line.slope(cash[here])
+        constrained = ~(c < cash)
+        return np.where(constrained, cash, c), np.where(constrained, 1.0, slope)
+
+    def kink_error(self, count: int) -> float:
+        """Bound the relative error of cutting off a kink between two of the first ``count`` knots.
+
+        A line across a gap h misses a jump in the slope by at most h / 4 times that jump.
+        """
+        cash, c = self.cash[:, :count], self.c[:, :count]
+        gap = cash[:, 1:] - cash[:, :-1]
+        slope = (c[:, 1:] - c[:, :-1]) / (gap + 1e-300)
+        return float(((slope[:, :-2] - slope[:, 2:]) * gap[:, 1:-1] / c[:, 2:-1]).max()) / 4
 
 
 class Choices(NamedTuple):
@@ -45,12 +67,9 @@ def egm_step(
     c_knots = du_inverse(weights @ marginal)
     knots = Knots(cash=c_knots + saved, c=c_knots)
 
-    # Interpolate between these endogenous points.
+    # Interpolate between these endogenous points, and extend the last line.
     savings = locate(knots.cash, cash)
     c = interpolate(knots.c, savings)
 
     # Below the first point the constraint binds, and all cash is eaten.
-    # Above the last, saving stops at the top of the grid.
-    c = np.minimum(c, cash)
-    c = np.maximum(c, cash - saved[-1])
-    return Choices(c, savings, knots)
+    return Choices(np.minimum(c, cash), savings, knots)

@@ -20,7 +20,8 @@ ROUGHLY = Stopping(tol=0.1, max_iter=20_000)  # a thinned grid's own error is ab
 HORIZON = 10  # accelerated steps still to come add up to no more than about ten of the last
 MEMORY = 6  # of Anderson's mix
 
-# Saving stops at the top of the grid, so we move the top to where that does no harm.
+# Extending the last line of a policy admits false, flat fixed points. So saving stops at the
+# top of the grid, and we move the top to where that does no harm.
 FAR_POINTS = np.linspace(0, 1, 16)
 FAR = 20  # times the most cash on the user's grid
 
@@ -41,13 +42,13 @@ def solve_egm(
         thinned = grid[:: min(len(grid) // COARSEST, MOST_THINNING)]
         start = solve_egm(cp, thinned, None, ROUGHLY, advice)[0].knots
     saved = _with_far_points(grid, FAR * cp.cash[-1].max())
-    cash, weights = cp.R * saved + cp.cash[0][:, None], cp.beta * cp.R * cp.Pi
+    cash, weights = cp.R * saved + cp._net_income[:, None], cp.beta * cp.R * cp.Pi
 
     def marginal_utility(c: Array) -> Array:
         return cp.du(c) if cp.gamma else np.maximum(cp.du(c), LEAST_MARGINAL)
 
     def newton_step(c: Array) -> Array:
-        c = np.maximum(c, cp.c_min)  # a mix of policies can dip below it
+        c = np.maximum(c, cp._least_c)  # a mix of policies can dip below it
         marginal = marginal_utility(c)
         plain = egm_step(marginal, saved, cash, weights, cp.du_inverse)
         return _newton(c, plain.c, marginal, *plain.savings, *plain.knots, cash, weights)
@@ -56,7 +57,7 @@ def solve_egm(
         newton_step,
         _first_guess(start, cash, saved, cp.beta),
         stop,
-        DistanceGauge(HORIZON),
+        DistanceGauge(HORIZON, floor=cp._least_c - cp.c_min),
         memory=MEMORY,
         name="The endogenous grid method",
         advice=advice,
@@ -73,7 +74,7 @@ def _with_far_points(grid: Array, distance: float) -> Array:
 def _first_guess(start: Knots | None, cash: Array, saved: Array, beta: float) -> Array:
     if start is None:  # income, and twice the share of wealth that the very rich consume
         return np.minimum(cash[:, :1] + 2 * (1 - beta) * saved, cash)
-    return np.minimum(interpolate(start.c, locate(start.cash, cash)), cash)
+    return np.fmin(interpolate(start.c, locate(start.cash, cash)), cash)
 
 
 @compiled
@@ -108,6 +109,8 @@ def _newton(
         for i in range(n):
             between_knots = cash_knots[z, 0] < cash[z, i] <= cash_knots[z, n - 1]
             propensity[z, i] = row[node[z, i]] if between_knots else 0.0
+            if share[z, i] > 1:  # saving stops at the top
+                c_plain[z, i] = c_knots[z, n - 1] + (cash[z, i] - cash_knots[z, n - 1])
 
     d = _gauss_seidel(c, c_plain, node, share, propensity, scale, sensitivity, weights)
     for z in range(states):

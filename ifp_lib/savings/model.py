@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
+from .._numerics.grids import crowded_grid, lowest_scale
 from .._records import Model
-from .._utility import LOG, Scalar, make_utility
+from .._utility import LARGEST_POWER, LOG, Scalar, down_to_zero, make_utility
+from .conditions import check_spells_without_income
 from .income import checked_chain, long_run_shares
 from .model_checks import check_impatience, checked_grid, checked_limit, net_incomes
+
+NEAR_ZERO = 1e-6  # of the highest income: how far down utility is checked when the lowest is zero
+FAR = 1e6  # times ordinary wealth
+OWN_FAR = 100  # the same for a user's utility, which may underflow or fail much sooner
 
 
 class ConsumerProblem(Model):
@@ -85,10 +91,24 @@ class ConsumerProblem(Model):
         grid = checked_grid(self.b, grid_max, grid_size, asset_grid, len(self.z_vals))
         self._set_grid(grid, even=asset_grid is None)
 
-        utility = make_utility(u, du, gamma, self.c_min, self.cash[-1].max())
-        self.u, self.du, self.du_inverse, self.gamma = utility
+        self._asked_width = self.grid_max + self.b  # kept when the library changes the grid
+        self._set_utility(u, du, gamma)
         self._given_utility = {"u": u, "du": du, "gamma": gamma}
         self._freeze()
+
+    def _set_utility(self, u: Scalar | None, du: Scalar | None, gamma: float | None) -> None:
+        most = self.cash[-1].max()
+        if self.c_min > 0:
+            utility, self._least_c = make_utility(u, du, gamma, self.c_min, most), self.c_min
+        else:
+            scale = self._net_income.max() or most
+            utility = make_utility(u, du, gamma, NEAR_ZERO * scale, most)
+            utility, self._least_c = down_to_zero(utility, scale)
+            if utility.gamma:
+                check_spells_without_income(
+                    self.Pi, self.beta, self.R, utility.gamma, self._net_income
+                )
+        self.u, self.du, self.du_inverse, self.gamma = utility
 
     def _set_grid(self, grid: Array, even: bool) -> None:
         self.asset_grid, self._even_grid = grid, even
@@ -104,7 +124,31 @@ class ConsumerProblem(Model):
     @cached_property
     def _mean_income(self) -> float:
         """Mean income, net of the interest on the largest debt."""
-        return float(self._shares @ self.cash[0])
+        return float(self._shares @ self._net_income)
+
+    @property
+    def _income_scale(self) -> float:
+        """A typical income, or for a household that never has any, a typical cake."""
+        return float(self._net_income.max()) or self._asked_width
+
+    @property
+    def _horizon(self) -> float:
+        """The discounted number of periods in a life."""
+        return 1 / (1 - self.beta)
+
+    def _crowded_grid(self, top: float, size: int) -> Array:
+        """Return levels of a + b up to ``top``, placed where this household's policy bends."""
+        typical = self._mean_income or self._income_scale
+        return crowded_grid(
+            self.c_min or lowest_scale(self._net_income, typical), typical, top, size
+        )
+
+    def _far_end(self) -> float:
+        """Return a level of a + b so high that income no longer matters to the policy."""
+        ordinary = max(self._asked_width, self.grid_max + self.b) + self._income_scale
+        if self.gamma is None:
+            return OWN_FAR * ordinary
+        return max(min(FAR * ordinary, 10 ** min(LARGEST_POWER / self.gamma, 30)), 2 * ordinary)
 
     def _arguments(self) -> dict[str, Any]:
         names = "r", "beta", "Pi", "z_vals", "grid_max", "grid_size"

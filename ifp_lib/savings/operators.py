@@ -81,7 +81,7 @@ def bellman_operator(
     >>> bellman_operator(V, cp)[0].round(3)
     array([-0.318, 12.829])
     """
-    check_problem(cp)
+    check_finite_values(cp)
     V = check.array("V", V, cp.cash.shape)
     greedy, TV = T(V, cp, search_for(V, cp))
     return greedy if return_policy else TV
@@ -101,7 +101,18 @@ def coleman_operator(c: ArrayLike, cp: ConsumerProblem) -> Array:
     array([0.743, 1.162])
     """
     check_size(cp)
-    return K(check.positive("c", c, cp.cash.shape), cp)
+    return K(check.consumption("c", c, cp.cash), cp)
+
+
+def check_finite_values(cp: ConsumerProblem) -> None:
+    """Refuse a problem whose value function is infinite at the limit."""
+    check_problem(cp)
+    if cp.c_min == 0 and cp.u(np.zeros(1))[0] == -np.inf:
+        raise ValueError(
+            "Value function iteration cannot serve here: the poorest household has nothing to "
+            "eat, so its utility is minus infinity, which cannot be interpolated. Use "
+            "method='egm' or method='time_iteration'."
+        )
 
 
 def check_size(cp: ConsumerProblem) -> None:

@@ -56,7 +56,7 @@ def compute_asset_series(
                 f"states has shape {path.shape}, but T = {T:,} needs a flat list with an entry "
                 "for each period. Pass T=len(states), or more states."
             )
-    policy = solve(cp).c if c is None else check.positive("c", c, cp.cash.shape)
+    policy = solve(cp).c if c is None else check.consumption("c", c, cp.cash)
     if (too_much := policy > cp.cash + 1e-9 * (cp.cash + abs(cp.b))).any():
         raise ValueError(
             f"c = {policy[too_much][0]:g} exceeds cash on hand R a + z + b = "
