@@ -1,21 +1,28 @@
-"""A solved policy, and how well it obeys the Euler equation."""
+"""A solved policy: what it does, what it is worth, and how well it obeys the Euler equation."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Array
-from .._numerics.interpolation import Interpolant
 from .._records import frozen
 from .egm import Knots
 from .model import ConsumerProblem
+from .value import Continuation, continuation
+
+SLIGHT = 1e-8  # of cash: the effect of a smaller windfall is lost in rounding, so it gets the slope
+VALUE_HEADROOM = 10  # values are good up to the end of their grid, divided by this
 
 
 @frozen
 class Solution:
     """An optimal consumption policy, as returned by :func:`solve`.
+
+    Its summary gives the largest of its :func:`euler_errors`. Its methods take numbers, or
+    arrays that broadcast. The policy of a :func:`steady_state` is accurate at any assets.
 
     Attributes
     ----------
@@ -32,35 +39,94 @@ class Solution:
     _knots: Knots
 
     def consumption(self, a: ArrayLike, i_z: ArrayLike) -> Any:
-        """Return consumption at assets ``a`` in income state ``i_z``: numbers or arrays.
+        """Return consumption at assets ``a`` in income state ``i_z``.
 
-        The policy is linear between its knots, and carries on in a line above the grid.
+        The policy is linear between its knots, and carries on in a line above the last.
         """
-        return self._split_cash(a, i_z)[0][()]
+        return self._policy(*self._cash_and_states(a, i_z))[()]
 
     def savings(self, a: ArrayLike, i_z: ArrayLike) -> Any:
         """Return next period's assets ``R a + z - c``, which are never below ``-b``."""
-        return (self._split_cash(a, i_z)[1] - self.cp.b)[()]
+        cash, states = self._cash_and_states(a, i_z)
+        return (cash - self._policy(cash, states) - self.cp.b)[()]
 
-    def _split_cash(self, a: ArrayLike, i_z: ArrayLike) -> tuple[Array, Array]:
+    def mpc(self, a: ArrayLike, i_z: ArrayLike, windfall: ArrayLike = 0.0) -> Any:
+        """Return the share of an unexpected ``windfall`` that is consumed at once.
+
+        At 0 it is the slope of consumption in cash on hand. A negative windfall is a loss.
+        The slope of a policy from ``"vfi"`` is ragged, so prefer another method for this.
+
+        Examples
+        --------
+        >>> from ifp_lib import ConsumerProblem, steady_state
+        >>> solution = steady_state(ConsumerProblem()).solution
+        >>> solution.mpc(0, 0, windfall=[0, 1]).round(2)
+        array([1.  , 0.44])
+        """
+        cash, states = self._cash_and_states(a, i_z)
+        gift = check.array("windfall", windfall)
+        cash, states, gift = check.broadcast("a, i_z and windfall", cash, states, gift)
+        self._check_loss(cash + gift, states)
+        least = SLIGHT * self.cp._income_scale if self.cp.c_min == 0 else 0  # zero is a corner
+        slope = self._knots_for(cash).evaluate(np.maximum(cash, least), states)[1]
+        slight = np.abs(gift) <= SLIGHT * cash
+        rise = self._policy(cash + gift, states) - self._policy(cash, states)
+        return np.where(slight, slope, rise / np.where(slight, 1, gift))[()]
+
+    def value(self, a: ArrayLike, i_z: ArrayLike) -> Any:
+        """Return the expected lifetime utility of following this policy from ``(a, i_z)``.
+
+        It is minus infinity for a household with no cash, if utility at zero is.
+
+        Examples
+        --------
+        >>> from ifp_lib import ConsumerProblem, steady_state
+        >>> solution = steady_state(ConsumerProblem(r=0.03, gamma=2)).solution
+        >>> print(f"{solution.value(0, 0):.3f}")
+        -29.140
+        """
+        cash, states = self._cash_and_states(a, i_z)
+        c = self._policy(cash, states)
+        future, needed = self._continuation, VALUE_HEADROOM * cash.max(initial=0)
+        if needed > future.saved[-1]:
+            future = continuation(self.cp, self._policy, top=needed)
+        value = np.array(self.cp.u(c))
+        for j in np.unique(states):
+            here = states == j
+            value[here] += future.at((cash - c)[here], j)
+        return value[()]
+
+    @cached_property
+    def _continuation(self) -> Continuation:
+        return continuation(self.cp, self._policy, top=self.cp._far_end())
+
+    def _knots_for(self, cash: Array) -> Knots:
+        return self._knots
+
+    def _policy(self, cash: Array, states: NDArray[np.intp]) -> Array:
+        return self._knots_for(cash).evaluate(cash, states)[0]
+
+    def _cash_and_states(self, a: ArrayLike, i_z: ArrayLike) -> tuple[Array, NDArray[np.intp]]:
         cp = self.cp
         assets, states = checked_assets("a", a, cp), check.indices("i_z", i_z, len(cp.z_vals))
-        try:
-            cash = np.asarray(cp.R * (assets + cp.b) + (cp.z_vals[states] - cp.r * cp.b))
-        except ValueError:
+        assets, states = check.broadcast("a and i_z", assets, states)
+        return np.asarray(cp.R * (assets + cp.b) + cp._net_income[states]), states
+
+    def _check_loss(self, cash_left: Array, states: NDArray[np.intp]) -> None:
+        if (cash_left < 0).any():
             raise ValueError(
-                f"a has shape {assets.shape} and i_z has shape {states.shape}. "
-                "Pass shapes that broadcast, or a single i_z."
-            ) from None
-        c = np.empty(cash.shape)
-        for j in np.unique(states):
-            here = np.broadcast_to(states == j, cash.shape)
-            c[here] = Interpolant(self._knots.cash[j], self._knots.c[j])(cash[here])
-        c = np.minimum(c, cash)
-        return np.asarray(c), np.asarray(cash - c)
+                f"The windfall leaves cash on hand of {cash_left.min():g}. A loss cannot be "
+                "more than R a + z + b."
+            )
+        if self.method != "egm" and (cash_left < self.cp._net_income[states] * (1 - SLIGHT)).any():
+            raise ValueError(
+                f"The windfall leaves less cash than any point of the grid has, and "
+                f"method={self.method!r} does not know the policy there. Use method='egm'."
+            )
 
     def __repr__(self) -> str:
-        return f"Solution({self.method}, {self.iterations} iterations) of {self.cp}"
+        error = f"largest Euler error {euler_errors(self).max():.2%}"
+        return f"Solution({self.method}, {self.iterations} iterations, {error}) of {self.cp}"
 
 
 def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
@@ -80,13 +146,14 @@ def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
     check_solution(solution)
     cp, states = solution.cp, np.arange(len(solution.cp.z_vals))
     assets = (cp.asset_grid[1:] + cp.asset_grid[:-1]) / 2 if a is None else check.array("a", a)
-    assets = np.atleast_1d(assets)[..., None]
-    c, a_next = solution.consumption(assets, states), solution.savings(assets, states)
-    expected = np.zeros_like(c)
+    cash, today = solution._cash_and_states(np.atleast_1d(assets)[..., None], states)
+    c = solution._policy(cash, today)
+    weights, expected = cp.beta * cp.R * cp.Pi, np.zeros_like(c)
     for j in states:
-        expected += cp.Pi[:, j] * cp.du(solution.consumption(a_next, j))
-    wanted = np.minimum(cp.du_inverse(cp.beta * cp.R * expected), c + (a_next + cp.b))
-    return np.abs(wanted / c - 1)
+        cash_next = cp.R * (cash - c) + cp._net_income[j]
+        expected += weights[:, j] * cp.du(solution._policy(cash_next, j))
+    wanted = np.minimum(cp.du_inverse(expected), cash)
+    return np.abs(wanted - c) / np.where(c > 0, c, cp._least_c)
 
 
 def check_solution(solution: Solution) -> None:

@@ -8,10 +8,13 @@ from .._numerics.value_iteration import value_iteration
 from .egm import Knots
 from .fast_egm import solve_egm
 from .model import ConsumerProblem, check_problem
-from .operators import K, bellman_operator, check_size
-from .solution import Solution
+from .operators import K, bellman_operator, check_finite_values, check_size
+from .solution import Solution, euler_errors
 
 HARMLESS_EXCESS = 1.01  # savings may pass the top of the grid by this factor without a warning
+LARGE_ERROR = 0.2  # an Euler error beyond which even the shape of the policy is wrong
+LONG_WORK = 2e7  # marginal utilities in a step, times the horizon: half a minute or so
+VFI_WORK = 5  # a step of T costs about as much at each point as this many marginal utilities
 
 
 def solve(
@@ -24,7 +27,9 @@ def solve(
 ) -> Solution:
     """Find the optimal policy on ``cp.asset_grid``.
 
-    Time iteration and VFI warn if savings run far enough past the grid to spoil the policy.
+    Time iteration and VFI warn if savings run far enough past the grid to spoil the policy, or
+    if an Euler error between grid points passes 20%. VFI cannot serve if utility is infinite at
+    the limit, as with log utility and zero income.
 
     Parameters
     ----------
@@ -37,7 +42,7 @@ def solve(
     max_iter
         The number of steps after which to raise :class:`ConvergenceError`.
     verbose
-        Whether to print progress.
+        Whether to print progress. Without it, only work that takes seconds reports, on stderr.
 
     Examples
     --------
@@ -54,21 +59,26 @@ def solve(
 
 def by_time_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
     check_size(cp)
-    gauge = DistanceGauge(horizon=1 / (1 - cp.beta))
+    _warn_if_slow("Time iteration", cp.cash.size * len(cp.z_vals) * cp._horizon, stop)
+    gauge = DistanceGauge(cp._horizon, floor=cp._least_c - cp.c_min)
     c, steps = fixed_point(lambda c: K(c, cp), cp.cash.copy(), stop, gauge, name="Time iteration")
+    solution = Solution(c, cp, "time_iteration", steps, Knots(cp.cash.T, c.T))
     # A line is a fair guess at the policy above the grid, unless even the poorest go there.
-    _warn_if_off_grid(cp, saved=cp.cash[0] - c[0])
-    return Solution(c, cp, "time_iteration", steps, Knots(cp.cash.T, c.T))
+    _warn_if_doubtful(solution, saved=cp.cash[0] - c[0])
+    return solution
 
 
 def by_value_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
+    check_finite_values(cp)
+    _warn_if_slow("Value function iteration", VFI_WORK * cp.cash.size * cp._horizon, stop)
     V, steps = value_iteration(
         lambda V: bellman_operator(V, cp), cp.u(cp.cash), cp.asset_grid, cp.beta, stop
     )
     c = bellman_operator(V, cp, return_policy=True)
+    solution = Solution(c, cp, "vfi", steps, Knots(cp.cash.T, c.T))
     # A line is a poor guess at the value above the grid, so nobody should go there.
-    _warn_if_off_grid(cp, saved=cp.cash[-1] - c[-1])
-    return Solution(c, cp, "vfi", steps, Knots(cp.cash.T, c.T))
+    _warn_if_doubtful(solution, saved=cp.cash[-1] - c[-1])
+    return solution
 
 
 def by_egm(
@@ -83,10 +93,28 @@ def by_egm(
     return Solution(choices.c[:, : cp.grid_size].T.copy(), cp, "egm", steps, choices.knots)
 
 
-def _warn_if_off_grid(cp: ConsumerProblem, saved: Array) -> None:
+def _warn_if_slow(name: str, work: float, stop: Stopping) -> None:
+    if work > LONG_WORK and not stop.verbose:
+        check.warn(
+            f"{name} will be slow on a problem of this size. method='egm' is far quicker, "
+            "and verbose=True shows progress."
+        )
+
+
+def _warn_if_doubtful(solution: Solution, saved: Array) -> None:
+    cp = solution.cp
     if saved.max() > HARMLESS_EXCESS * (cp.grid_max + cp.b):
         check.warn(
             f"Households save as much as {saved.max() - cp.b:g}, past grid_max = "
             f"{cp.grid_max:g}, so the policy rests on extrapolation. Raise grid_max, or use "
             "method='egm'."
+        )
+    elif (errors := euler_errors(solution)).max() > LARGE_ERROR:
+        i = int(errors.max(axis=1).argmax())
+        cure = "Pass an asset_grid with more points there, or use steady_state(cp).solution."
+        if solution.method == "vfi" and cp.c_min == 0:
+            cure = "Values are infinitely steep at zero cash, so no grid will do. Use method='egm'."
+        check.warn(
+            f"The Euler error reaches {errors.max():.0%} between a = {cp.asset_grid[i]:.9g} and "
+            f"{cp.asset_grid[i + 1]:.9g}, where the grid is too coarse. {cure}"
         )

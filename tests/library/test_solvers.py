@@ -182,7 +182,8 @@ def test_verbose_reports_progress(capsys):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_series_follows_the_budget_constraint(seed):
     cp = random_problem(seed)
-    c, states = solve(cp).c, np.random.default_rng(seed).integers(len(cp.z_vals), size=300)
+    c = solve(cp, "egm").c
+    states = np.random.default_rng(seed).integers(len(cp.z_vals), size=300)
     a = compute_asset_series(cp, 300, c=c, states=states)
     spent = [np.interp(x, cp.asset_grid, c[:, j]) for x, j in zip(a, states, strict=False)]
     assert a[0] == max(0, -cp.b) and a.min() >= -cp.b

@@ -1,0 +1,76 @@
+"""The lifetime utility of following a given policy: the solution of V = u(c) + beta E V'.
+
+Arrays here have one row per income state, and assets are measured from the borrowing limit.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+from .._numerics.brackets import Brackets, interpolate, locate
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping
+from .model import ConsumerProblem
+
+Policy = Callable[[Array, NDArray[np.intp]], Array]  # consumption, from cash and the state
+
+SPACING = 0.005  # the relative gap between grid points. Values are then good to about 7 digits
+MARGINAL_SPACING = 0.03  # the most that marginal utility may change across one gap
+BOTTOM = 1e-14  # of income: how far the grid follows a household without any towards zero
+STOP = Stopping(tol=1e-10, max_iter=200_000)
+MEMORY = 8  # of Anderson's mix
+
+
+class Continuation(NamedTuple):
+    """The worth ``beta E V'`` of each amount ``saved``, and its slope by the envelope theorem."""
+
+    saved: Array
+    worth: Array
+    slope: Array
+
+    def at(self, saved: Array, state: int) -> Array:
+        place = _place(self.saved, self.slope[state : state + 1], saved[None])
+        return interpolate(self.worth[state : state + 1], place)[0]
+
+
+def continuation(cp: ConsumerProblem, policy: Policy, top: float) -> Continuation:
+    """Evaluate ``policy``, on a geometric grid of its own that reaches ``top``."""
+    least = max(cp._least_c, BOTTOM * cp._income_scale)
+    spacing = min(SPACING, MARGINAL_SPACING / (cp.gamma or 1))
+    steps = math.log1p(top / least) / spacing
+    saved = least * np.expm1(spacing * np.arange(math.ceil(steps) + 1))
+
+    cash = (cp.R * saved[:, None] + cp._net_income).T.copy()
+    c = policy(cash, np.arange(len(cash))[:, None])
+    eaten = np.maximum(c, least) if cp.c_min == 0 else c  # so that utility is finite
+    utility, marginal, discounting = cp.u(eaten), cp.du(eaten), cp.beta * cp.Pi
+    slope = (discounting * cp.R) @ marginal
+    savings = _place(saved, slope, np.minimum(cash - c, saved[-1]))
+
+    V, _ = fixed_point(
+        lambda V: utility + interpolate(discounting @ V, savings),
+        utility * cp._horizon,
+        STOP,
+        # Values can pass through zero, so we measure their changes in consumption.
+        DistanceGauge(cp._horizon, floor=marginal * eaten * cp._horizon + 1e-300),
+        memory=MEMORY,
+        name="The value of the policy",
+        advice="It may be minus infinity. Solve on a finer grid, or with method='egm'.",
+    )
+    return Continuation(saved, discounting @ V, slope)
+
+
+def _place(grid: Array, slope: Array, saved: Array) -> Brackets:
+    """Locate savings on the grid, with shares that interpolate by a parabola.
+
+    A straight line would understate a concave value in every period. If the slope falls
+    linearly from s0 to s1, the first share p of an interval holds the share
+    ``p + p (1 - p) (s0 - s1) / (s0 + s1)`` of the rise in value.
+    """
+    node, p = locate(grid, saved)
+    s0, s1 = (np.take_along_axis(slope, k, axis=1) for k in (node, node + 1))
+    return Brackets(node, p + p * (1 - p) * (s0 - s1) / (s0 + s1 + 1e-300))
