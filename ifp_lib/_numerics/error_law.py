@@ -31,14 +31,8 @@ def grid_error(answers: dict[int, float]) -> float:
     return margin * largest / sizes[-1] ** 2
 
 
-def size_needed(size: int, error: float, target: float) -> float:
-    """Return the size at which the law says that ``error`` will have fallen to ``target``."""
-    return size * math.sqrt(error / target)
-
-
-def next_size(size: int, error: float, target: float) -> int:
-    """Return the size of the next grid to try. While the error is unknown, double."""
-    if error == math.inf:
+def next_size(size: int, shortfall: float) -> int:
+    """Return the next size to try, when the error is ``shortfall`` times its target."""
+    if shortfall == math.inf:  # the error is not known yet
         return 2 * size
-    wanted = OVERSHOOT * size_needed(size, error, target)
-    return int(min(max(wanted, LEAST_GROWTH * size), MOST_GROWTH * size))
+    return int(size * min(max(OVERSHOOT * math.sqrt(shortfall), LEAST_GROWTH), MOST_GROWTH))

@@ -4,6 +4,7 @@ import math
 
 from .._checks import Array, ConvergenceError
 from .anderson import SafeguardedAnderson
+from .progress import Progress
 from .search import Function
 from .stopping import DistanceGauge, Stopping
 
@@ -26,13 +27,14 @@ def fixed_point(
     ``name`` and ``advice`` go into the error if it fails.
     """
     mixer = SafeguardedAnderson(x, memory) if memory else None
+    progress = Progress(stop.verbose, name)
     gauge.start(x)
     for iteration in range(1, stop.max_iter + 1):
         image = step(x)
         residual = gauge.measure(x, image)
         close_enough = gauge.distance <= stop.tol
-        if stop.verbose and (iteration % PRINT_EVERY == 1 or close_enough):
-            print(f"iteration {iteration:5d}: estimated distance {gauge.distance:.1e}")
+        if iteration % PRINT_EVERY == 1 or close_enough and stop.verbose:
+            progress.report(f"iteration {iteration:5d}: estimated distance {gauge.distance:.1e}")
         if close_enough:
             return image, iteration
         plain_step = mixer is None or mixer.resting

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._checks import ConvergenceError
+from .._numerics.progress import Progress
 from ..population.long_run import LongRun, first_look, solve_on_grid, solve_with_room
 from ..population.steady import SteadyState, refine, with_error_bar
 from ..savings.model import ConsumerProblem, on_grid
@@ -77,7 +78,7 @@ def _accuracy_needed(trial: Trial, slopes: Slopes) -> float:
 
 def _refine(trial: Trial, rtol: float) -> tuple[LongRun, float]:
     try:
-        return refine(trial.households, rtol)
+        return refine(trial.households, rtol, Progress())
     except ConvergenceError as error:
         raise ConvergenceError(
             f"The market clears near r = {trial.r:.6g}, but no grid within the library's limits "

@@ -4,18 +4,22 @@ import math
 
 from .. import _checks as check
 from .._checks import ConvergenceError
-from .._numerics.error_law import GRIDS, grid_error, next_size, size_needed
+from .._numerics.error_law import GRIDS, grid_error, next_size
+from .._numerics.progress import Progress
 from .._records import frozen
 from ..savings.model import ConsumerProblem, check_problem
 from ..savings.solution import Solution
+from ..savings.wide import widened
 from .distribution import Distribution
 from .long_run import LongRun, first_look, solve_with_room
 
 FIRST_SIZE = 60  # on fewer points, errors do not yet follow their law
+CAKE_SIZE = 1000  # for the policy alone, where the long run is known
 LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000  # about a gigabyte of memory
 STOPPING_SHARE = 0.02  # of the target, set aside for having stopped each iteration
 ROUNDING = 1e-14  # relative to the largest assets
 HOPELESS = 8  # a forecast this far past the largest grid will not be proved wrong
+POLICY_ERROR = 8e-4  # at a kink, which leaves a little of the promised 0.1% for the rest
 SIMILAR = 0.1  # means this close show that a distribution is a good start for the next grid
 
 
@@ -46,12 +50,13 @@ class SteadyState:
         )
 
 
-def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4) -> SteadyState:
+def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4, verbose: bool = False) -> SteadyState:
     """Find mean assets to within ``rtol`` times mean cash on hand ``E[R a + z + b]``.
 
     Ignores ``cp.asset_grid``. It fits a grid to the distribution, and adds points
     until the last four answers show that the error is small enough. Raises
     :class:`ConvergenceError` if that needs over 500,000 points or 4 million cells.
+    The policy is good to 0.1% at any assets. ``verbose`` prints each grid's answer.
 
     Examples
     --------
@@ -62,15 +67,19 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4) -> SteadyState:
     """
     check_problem(cp)
     rtol = check.number("rtol", rtol, 0, 1)
-    answer, error = refine(first_look(cp), rtol)
+    if cp._mean_income == 0:  # the cake is eaten, and everyone ends exactly at the limit
+        return with_error_bar(solve_with_room(cp, CAKE_SIZE, rtol, first_look(cp), False), 0.0)
+    answer, error = refine(first_look(cp), rtol, Progress(verbose), POLICY_ERROR)
     return with_error_bar(answer, error)
 
 
 def with_error_bar(answer: LongRun, error: float) -> SteadyState:
-    return SteadyState(answer.solution, answer.distribution, answer.mean_assets, error)
+    return SteadyState(widened(answer.solution), answer.distribution, answer.mean_assets, error)
 
 
-def refine(answer: LongRun, rtol: float) -> tuple[LongRun, float]:
+def refine(
+    answer: LongRun, rtol: float, progress: Progress, policy_error: float = math.inf
+) -> tuple[LongRun, float]:
     """From a rough ``answer``, return one that meets ``rtol``, and its error."""
     cp, size = answer.cp, FIRST_SIZE
     means: dict[int, float] = {}  # on each size of grid so far
@@ -81,10 +90,16 @@ def refine(answer: LongRun, rtol: float) -> tuple[LongRun, float]:
         means[size] = answer.mean_assets
         target = rtol * answer.mean_cash
         error = grid_error(means) + STOPPING_SHARE * target + ROUNDING * answer.asset_bound
-        if error <= target and len(means) >= GRIDS:
-            return answer, error
+        progress.report(f"{size:7,} points: mean assets {answer.mean_assets:.7g} +/- {error:.0e}")
+
+        # At a kink the policy's error falls only like 1 / size, so it can ask for more points.
+        shortfall = error / target
+        if shortfall <= 1 and len(means) >= GRIDS:
+            shortfall = (answer.solution._knots.kink_error(answer.cp.grid_size) / policy_error) ** 2
+            if shortfall <= 1:
+                return answer, error
         _check_within_reach(answer, error, rtol)
-        size = next_size(size, error, target)
+        size = next_size(size, shortfall)
 
 
 def _agree(means: dict[int, float], b: float) -> bool:
@@ -94,10 +109,10 @@ def _agree(means: dict[int, float], b: float) -> bool:
 
 
 def _check_within_reach(answer: LongRun, error: float, rtol: float) -> None:
-    size, target = answer.cp.grid_size, rtol * answer.mean_cash
+    size, shortfall = answer.cp.grid_size, error / (rtol * answer.mean_cash)
     limit = min(LARGEST_SIZE, MOST_CELLS // len(answer.cp.z_vals))
-    hopeless = HOPELESS * limit < size_needed(size, error, target) < math.inf
-    if hopeless or next_size(size, error, target) > limit:
+    hopeless = HOPELESS * limit < size * math.sqrt(shortfall) < math.inf
+    if hopeless or next_size(size, shortfall) > limit:
         raise ConvergenceError(
             f"rtol = {rtol:g} needs a grid past the limit of {limit:,} points. With {size:,}, "
             f"mean assets are {answer.mean_assets:.8g} and the relative error is "
