@@ -10,7 +10,9 @@ from .._checks import Array
 from .._records import frozen
 
 EMPTY = 1e-12  # a share of households this small is rounding, and no quantile rests on it
-CLEARLY_POSITIVE = 1e-4  # of mean absolute assets: a smaller mean is within the grid's error of 0
+CLEARLY_POSITIVE = (
+    1e-4  # of the mean absolute value: a smaller mean is within the grid's error of 0
+)
 
 
 @frozen
@@ -34,29 +36,96 @@ class Distribution:
 
     def quantile(self, q: ArrayLike) -> Any:
         """Return the lowest grid point with a share ``q`` of households at or below it."""
-        shares = check.array("q", q)
-        if (outside := (shares < 0) | (shares > 1)).any():
-            raise ValueError(f"q = {shares[outside][0]:g} is not a share. Choose 0 <= q <= 1.")
         below = np.cumsum(self.mass.sum(axis=1))
-        return self.grid[np.searchsorted(below, np.maximum(shares, EMPTY) * below[-1])]
+        return self.grid[np.searchsorted(below, np.maximum(_shares(q), EMPTY) * below[-1])]
 
-    def gini(self) -> float:
-        """Return half the mean gap between two households' assets, divided by mean assets.
+    def gini(self, values: ArrayLike | None = None) -> float:
+        """Return half the mean gap between two households' ``values``, divided by their mean.
 
-        Debt counts as negative wealth, so with debtors the coefficient can exceed 1.
-        It has no meaning unless mean assets are positive, and is then refused.
+        ``values`` is any variable over the state space, such as consumption, and by default
+        assets. It has the shape of ``mass``, or one entry for each grid point, or one for each
+        income state. Debt counts as negative wealth, so with debtors the coefficient can
+        exceed 1. It has no meaning unless the mean is positive, and is then refused.
         """
-        mass = self.mass.sum(axis=1)
-        if self.mean <= CLEARLY_POSITIVE * (mass @ np.abs(self.grid)):
-            raise ValueError(
-                f"The Gini coefficient divides by mean assets, which are {self.mean:.3g} here and "
-                "must be clearly positive. Describe this distribution with .quantile(q)."
-            )
+        levels, mass = self._ranked(values, "The Gini coefficient")
         below = np.cumsum(mass)[:-1]
-        return float((below * (1 - below)) @ np.diff(self.grid) / self.mean)
+        above = np.cumsum(mass[::-1])[::-1][1:]  # 1 - below would round a thin tail away
+        return float((below * above) @ np.diff(levels) / (mass @ levels))
+
+    def lorenz(self, values: ArrayLike | None = None) -> tuple[Array, Array]:
+        """Return the corners ``(households, shares)`` of the Lorenz curve, from (0, 0) to (1, 1).
+
+        The poorest ``households[k]`` hold ``shares[k]`` of the total, and the curve is straight
+        between corners. ``values`` is as in :meth:`gini`.
+        """
+        levels, mass = self._ranked(values, "The Lorenz curve")
+        return _running_share(mass), _running_share(mass * levels)
+
+    def top_share(self, q: ArrayLike, values: ArrayLike | None = None) -> Any:
+        """Return the share of the total that the top ``q`` hold: ``q = 0.01`` is the top 1%.
+
+        Households tied at the threshold count in proportion. ``values`` is as in :meth:`gini`.
+        """
+        levels, mass = self._ranked(values, "A top share")
+        levels, mass = levels[::-1], mass[::-1]  # richest first, so a thin tail keeps its digits
+        return np.interp(_shares(q), _running_share(mass), _running_share(mass * levels))
+
+    def _ranked(self, values: ArrayLike | None, statistic: str) -> tuple[Array, Array]:
+        """Return the distinct levels that households have, in rising order, and their masses."""
+        table = _over_states(self.grid[:, None] if values is None else values, self.mass.shape)
+        occupied = self.mass > 0
+        levels, rank = np.unique(table[occupied], return_inverse=True)
+        mass = np.bincount(rank, weights=self.mass[occupied])
+        mass = mass / mass.sum()
+        if (mean := mass @ levels) <= CLEARLY_POSITIVE * (mass @ np.abs(levels)):
+            name = "assets" if values is None else "values"
+            cure = (
+                "Describe this distribution with .quantile(q)."
+                if values is None
+                else "Pass a variable with a positive mean, such as consumption."
+            )
+            raise ValueError(
+                f"{statistic} divides by mean {name}, which are {mean:.3g} here and "
+                f"must be clearly positive. {cure}"
+            )
+        return levels, mass
 
     def __repr__(self) -> str:
         return (
             f"Distribution(mean={self.mean:.6g}, median={self.quantile(0.5):.4g}, "
             f"{self.constrained_share:.1%} constrained; {len(self.grid)} points)"
         )
+
+
+def _shares(q: ArrayLike) -> Array:
+    shares = check.array("q", q)
+    if (outside := (shares < 0) | (shares > 1)).any():
+        bad = shares[outside][0]
+        hint = f" If you meant {bad:g} percent, pass q = {bad / 100:g}." if 1 < bad <= 100 else ""
+        raise ValueError(f"q = {bad:g} is not a share. Choose 0 <= q <= 1.{hint}")
+    return shares
+
+
+def _running_share(amounts: Array) -> Array:
+    totals = np.append(0.0, np.cumsum(amounts))
+    return totals / totals[-1]
+
+
+def _over_states(values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """Return ``values`` with an entry for each grid point and income state."""
+    table, (points, states) = check.array("values", values), shape
+    if table.shape == (points,) == (states,):
+        raise ValueError(
+            f"values has {points} entries, which could be one for each grid point or for each "
+            "income state. Pass values[:, None] for the first, or values[None, :] for the second."
+        )
+    if table.shape in (shape, (points, 1), (1, states), ()):
+        return np.broadcast_to(table, shape)
+    if table.shape in ((points,), (1, points)):
+        return np.broadcast_to(table.reshape(points, 1), shape)
+    if table.shape in ((states,), (states, 1)):
+        return np.broadcast_to(table.reshape(1, states), shape)
+    raise ValueError(
+        f"values has shape {table.shape}, but this distribution needs shape {shape}: a row for "
+        "each point of its own .grid, and a column for each income state. Compute values there."
+    )

@@ -9,9 +9,11 @@ from .. import _checks as check
 from .._checks import Array
 from .._numerics.compilation import compiled
 
+MOST_SPREAD = 10  # of log income: with more, the highest of many states would overflow
+
 
 def income_process(
-    rho: float, sigma: float, n: int, method: str = "rouwenhorst"
+    rho: float, sigma: float, n: int, method: str = "rouwenhorst", *, innovation: bool = False
 ) -> tuple[Array, Array]:
     """Approximate an AR(1) process for log income by a Markov chain.
 
@@ -23,6 +25,9 @@ def income_process(
         The number of states.
     method
         ``"rouwenhorst"``, or ``"tauchen"`` with a width of 3 standard deviations.
+    innovation
+        If true, ``sigma`` is the standard deviation of the innovation to log income, which is
+        ``sqrt(1 - rho ** 2)`` times the unconditional one.
 
     Returns
     -------
@@ -36,9 +41,20 @@ def income_process(
     >>> z_vals.round(3)
     array([0.739, 0.98 , 1.301])
     """
-    rho, sigma = check.number("rho", rho, -1, 1), check.number("sigma", sigma, 0, 10)
+    rho, sigma = check.number("rho", rho, -1, 1), check.number("sigma", sigma, 0, MOST_SPREAD)
     n = check.count("n", n, 1, check.MAX_STATES // 2)  # quantecon recurses once per state
     check.choice("method", method, ("rouwenhorst", "tauchen"))
+    if innovation not in (True, False):
+        raise ValueError(
+            f"innovation = {innovation!r} is not True or False. "
+            "Pass the innovation's standard deviation as sigma, with innovation=True."
+        )
+    innovation_sd = sigma if innovation else sigma * np.sqrt(1 - rho**2)
+    if innovation and (spread := sigma / np.sqrt(1 - rho**2)) >= MOST_SPREAD:
+        raise ValueError(
+            f"sigma = {sigma:g} and rho = {rho:g} give log income a standard deviation of "
+            f"{spread:g}, which must be below {MOST_SPREAD}. Lower sigma or rho."
+        )
     if n == 1:
         return np.ones((1, 1)), np.ones(1)
     try:
@@ -51,7 +67,7 @@ def income_process(
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The API of rouwenhorst")
-        chain = getattr(quantecon, method)(n, rho, sigma * np.sqrt(1 - rho**2))
+        chain = getattr(quantecon, method)(n, rho, innovation_sd)
     if np.diag(chain.P).max() > 1 - 1e-12:
         raise ValueError(
             f"rho = {rho:g} is too persistent for {n} states by {method}: income would never "

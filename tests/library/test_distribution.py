@@ -24,6 +24,13 @@ def test_rouwenhorst_matches_the_moments(rho):
     assert Pi @ logs == pytest.approx(rho * logs, abs=1e-12)
 
 
+@pytest.mark.parametrize("method", ["rouwenhorst", "tauchen"])
+def test_sigma_of_the_innovation(method):
+    Pi, z = income_process(0.6, 0.16, 5, method, innovation=True)
+    same_Pi, same_z = income_process(0.6, 0.2, 5, method)
+    assert Pi == pytest.approx(same_Pi) and z == pytest.approx(same_z)
+
+
 def test_tauchen_spans_three_standard_deviations():
     Pi, z = income_process(0.6, 0.2, 7, "tauchen")
     assert np.diff(np.log(z)) == pytest.approx(np.full(6, 0.2))
