@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._records import Default
+
 Array = NDArray[np.float64]
 
 MAX_GRID = 1_000_000
 MAX_STATES = 1_000
 MAX_CELLS = 10_000_000  # grid points times income states, or times shocks
 MAX_PERIODS = 100_000_000
+GROSS_RATES = 0.9, 1.2  # a rate between these was probably meant as 1 + r
 
 
 class ConvergenceError(RuntimeError):
@@ -43,6 +46,43 @@ def number(name: str, x: Any, above: float = -math.inf, below: float = math.inf)
     return float(x)
 
 
+def discount_factor(x: Any) -> float:
+    """Return ``beta`` as a float between 0 and 1."""
+    beta = number("beta", x)
+    if 0 < beta < 1:
+        return beta
+    hint = ""
+    if 50 <= beta < 100:
+        hint = f" If you meant {beta:g} percent, pass beta = {beta / 100:g}."
+    elif 1 < beta < GROSS_RATES[1]:
+        hint = f" If you meant a discount rate of {beta - 1:g}, pass beta = {1 / beta:g}."
+    elif 1 < beta < 50:
+        factor = 1 / (1 + beta / 100)
+        hint = f" If you meant a discount rate of {beta:g} percent, pass beta = {factor:g}."
+    raise ValueError(f"beta = {beta:g} is out of range. Choose beta in (0, 1).{hint}")
+
+
+def rate_hint(r: float) -> str:
+    """Return advice on an interest rate so high that it is probably in other units."""
+    gross = f" If you meant the gross rate 1 + r, pass r = {r - 1:g}."
+    percent = f" If you meant {r:g} percent, pass r = {r / 100:g}."
+    if GROSS_RATES[0] < r < GROSS_RATES[1]:
+        return gross + percent if r == round(r, 1) else gross  # 1 and 1.1 could be either
+    return percent if r >= 0.5 else ""
+
+
+def unused(name: str, x: Any, harmless: Collection[float | None], beside: str) -> None:
+    """Refuse an argument that ``beside`` overrides, unless it is a default or ``harmless``."""
+    if isinstance(x, Default) or (x is None and None in harmless):
+        return
+    known = [value for value in harmless if value is not None]
+    if not (isinstance(x, numbers.Real) and any(math.isclose(x, value) for value in known)):
+        raise ValueError(
+            f"{name} = {x} would be ignored, because {beside} was given too. "
+            f"Leave out {name}, or else {beside} (in replace, set it to None)."
+        )
+
+
 def limit(name: str, x: Any) -> float:
     """Return a borrowing limit as a float: any finite number, or infinity."""
     return math.inf if isinstance(x, numbers.Real) and x == math.inf else number(name, x)
@@ -65,6 +105,8 @@ def array(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:
         values = np.array(x, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from None
+    if shape is not None and len(shape) == 1:
+        values = flat(values)
     if shape is not None and values.shape != shape:
         raise ValueError(f"{name} has shape {values.shape}. This model needs shape {shape}.")
     if not np.isfinite(values).all():
@@ -74,13 +116,19 @@ def array(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:
 
 
 def vector(name: str, x: Any, least: int, limit: int) -> Array:
-    """Return a finite one-dimensional copy of ``x`` with ``least`` to ``limit`` entries."""
+    """Return a flat, finite copy of a list, row or column with ``least`` to ``limit`` entries."""
     if hasattr(x, "__len__") and getattr(x, "ndim", 1) > 0:
-        count(f"len({name})", len(x), least, limit)
-    values = array(name, x)
+        count(f"len({name})", len(x), 0, limit)  # before a huge range is copied
+    values = flat(array(name, x))
     if values.ndim != 1:
         raise ValueError(f"{name} has shape {values.shape}. Pass a flat list of numbers.")
+    count(f"len({name})", len(values), least, limit)
     return values
+
+
+def flat(values: NDArray[Any]) -> NDArray[Any]:
+    """Return a row or column vector as a flat list, and any other array as it is."""
+    return values.ravel() if values.ndim == 2 and 1 in values.shape else values
 
 
 def positive(name: str, x: Any, shape: tuple[int, ...] | None = None) -> Array:

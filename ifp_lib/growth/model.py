@@ -1,7 +1,7 @@
 """The growth model's parameters, grid and shocks."""
 
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,17 @@ from .. import _checks as check
 from .._checks import Array
 from .._numerics.interpolation import Interpolant
 from .._numerics.search import EDGE, Function
-from .._records import Model
+from .._records import Default, Model
 from .._utility import LOG, Scalar, function_pair, make_utility
 
 GRID_MIN = 1e-5
+ALPHA, SHOCK_SIZE, SEED = 0.4, 250, 42  # the defaults
+
+
+class _KeptSeed(NamedTuple):
+    """A seed that ``replace`` hands on with the draws, in case new ones are wanted later."""
+
+    seed: Any
 
 
 class GrowthModel(Model):
@@ -35,6 +42,11 @@ class GrowthModel(Model):
         Expectations are averages over ``shock_size`` standard normal draws made from
         ``seed``, or over all of your own ``normals``.
 
+    Notes
+    -----
+    ``alpha`` beside ``f`` is refused, as are ``seed`` and ``shock_size`` beside ``normals``,
+    unless they have their default values, or ``alpha`` and ``shock_size`` describe what is given.
+
     Attributes
     ----------
     grid, shocks
@@ -49,16 +61,16 @@ class GrowthModel(Model):
 
     def __init__(
         self,
-        alpha: float = 0.4,
+        alpha: float = ALPHA,
         beta: float = 0.96,
         mu: float = 0.0,
         s: float = 0.1,
         gamma: float | None = LOG,
         grid_max: float = 4,
         grid_size: int = 200,
-        shock_size: int = 250,
+        shock_size: int = SHOCK_SIZE,
         *,
-        seed: int | np.random.Generator | None = 42,
+        seed: int | np.random.Generator | None = SEED,
         normals: ArrayLike | None = None,
         u: Scalar | None = None,
         du: Scalar | None = None,
@@ -66,26 +78,33 @@ class GrowthModel(Model):
         df: Scalar | None = None,
     ) -> None:
         self.alpha = check.number("alpha", alpha, above=0, below=1)
-        self.beta = check.number("beta", beta, above=0, below=1)
+        self.beta = check.discount_factor(beta)
         self.mu, self.s = check.number("mu", mu, -100, 100), check.number("s", s, below=20)
 
         self.grid_max = check.number("grid_max", grid_max, above=GRID_MIN)
         self.grid_size = check.count("grid_size", grid_size, 2, check.MAX_GRID)
         self.grid = np.linspace(GRID_MIN, self.grid_max, self.grid_size)
 
+        if isinstance(seed, _KeptSeed):
+            seed = seed.seed
+        elif normals is not None:
+            check.unused("seed", seed, (SEED, None), "normals")
         self.normals = _draws(normals, seed, shock_size, most=check.MAX_CELLS // self.grid_size)
         self.shock_size = len(self.normals)
-        self.shocks = _shocks(self.mu, self.s, self.normals)
+        self.shocks = shocks_from(self.mu, self.s, self.normals)
 
         self.u, self.du, _, self.gamma = make_utility(u, du, gamma, GRID_MIN, self.grid_max)
         self.f, self.df = _production(self.alpha, f, df, self.grid_max)
+        if f is not None and not np.allclose(self.f(self.grid), self.grid**self.alpha, atol=0):
+            check.unused("alpha", alpha, (ALPHA,), "f")
         self._concave = not len(Interpolant(self.grid, self.f(self.grid)).convex_knots())
-        self._given = {"gamma": gamma, "seed": seed, "u": u, "du": du, "f": f, "df": df}
+        self._given = {"gamma": gamma, "seed": _KeptSeed(seed), "u": u, "du": du, "f": f, "df": df}
         self._freeze()
 
     def _arguments(self) -> dict[str, Any]:
-        names = "alpha", "beta", "mu", "s", "normals", "grid_max", "grid_size", "shock_size"
-        return {name: getattr(self, name) for name in names} | self._given
+        names = "beta", "mu", "s", "normals", "grid_max", "grid_size"
+        yielding = {"alpha": Default(self.alpha), "shock_size": Default(self.shock_size)}
+        return yielding | {name: getattr(self, name) for name in names} | self._given
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, checked like a new model.
@@ -114,13 +133,15 @@ def _draws(
 ) -> Array:
     if normals is None:
         return check.generator(seed).standard_normal(check.count("shock_size", size, 1, most))
-    return check.vector("normals", normals, 1, most)
+    draws = check.vector("normals", normals, 1, most)
+    check.unused("shock_size", size, (SHOCK_SIZE, len(draws)), "normals")
+    return draws
 
 
-def _shocks(mu: float, s: float, normals: Array) -> Array:
+def shocks_from(mu: float, s: float, normals: Array) -> Array:
     if s < 0:
         raise ValueError(f"s = {s:g} is not a standard deviation. Choose s >= 0.")
-    if (extreme := np.abs(s * normals).max()) > 200:
+    if (extreme := s * float(np.abs(normals).max(initial=0))) > 200:
         raise ValueError(f"s * normals reaches {extreme:g}. Pass standard normal draws.")
     return np.exp(mu + s * normals)
 

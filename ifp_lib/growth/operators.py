@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
-from .._checks import Array
+from .._checks import Array, ConvergenceError
 from .._numerics.interpolation import Interpolant
 from .._numerics.search import Maximizer, Maximum, interior_maximum, interior_root
 from .model import GrowthModel, check_model
@@ -23,7 +23,8 @@ def T(w: Array, model: GrowthModel, maximize: Maximizer) -> Maximum:
         y_next = np.outer(model.f(y - c), xi)
         return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
 
-    return maximize(value, y)
+    with np.errstate(over="ignore"):  # next to c = 0, minus infinity is a fair value
+        return maximize(value, y)
 
 
 def K(sigma: Array, model: GrowthModel) -> Array:
@@ -36,7 +37,16 @@ def K(sigma: Array, model: GrowthModel) -> Array:
         expected = (model.du(c_next(y_next)) * xi).mean(axis=1)
         return model.du(c) - model.beta * model.df(y - c) * expected
 
-    return interior_root(euler_gap, y)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):  # an infinite gap has the right sign
+            return interior_root(euler_gap, y)
+    except ConvergenceError as error:
+        if model.gamma is None or model._given["f"] is not None:
+            raise
+        raise ConvergenceError(
+            f"gamma = {model.gamma:g} takes marginal utility out of floating-point range, both "
+            f"today and after the worst shock, {xi[0]:.2g}. Lower gamma or s, or raise mu."
+        ) from error
 
 
 def search_for(w: Array, model: GrowthModel) -> Maximizer:

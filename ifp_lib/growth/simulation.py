@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._checks import Array
 from .._numerics.interpolation import Interpolant
+from .model import shocks_from
 from .solvers import GrowthSolution
 
 
@@ -34,11 +35,18 @@ def simulate(
     if normals is None:
         draws = check.generator(seed).standard_normal(T - 1)
     else:
+        check.unused("seed", seed, (None,), "normals")
         draws = check.vector("normals", normals, T - 1, check.MAX_PERIODS)
     grid = np.append(0, model.grid)
     invest = Interpolant(grid, grid - np.append(0, solution.c))
-    for t, shock in enumerate(np.exp(model.mu + model.s * draws[: T - 1])):
-        y[t + 1] = model.f(invest(y[t : t + 1]))[0] * shock
+    with np.errstate(over="ignore", invalid="ignore"):  # reported below
+        for t, shock in enumerate(shocks_from(model.mu, model.s, draws[: T - 1])):
+            y[t + 1] = model.f(invest(y[t : t + 1]))[0] * shock
+    if not (finite := np.isfinite(y)).all():
+        raise ValueError(
+            f"Simulated output leaves floating-point range at t = {finite.argmin()}, far above "
+            f"grid_max = {model.grid_max:g}. Lower T or y0, or raise grid_max."
+        )
     if y.max() > model.grid_max:
         check.warn(
             f"Simulated output reaches {y.max():g}, but the policy is known only up to "

@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _checks as check
 from .._checks import Array
@@ -75,33 +75,6 @@ def income_process(
         )
     levels = np.exp(chain.state_values)
     return np.array(chain.P), levels / (long_run_shares(chain.P) @ levels)
-
-
-def checked_chain(Pi: ArrayLike, z_vals: ArrayLike) -> tuple[Array, Array]:
-    """Return a valid transition matrix and income levels."""
-    z = check.vector("z_vals", z_vals, 1, check.MAX_STATES)
-    if z.min() < 0:
-        raise ValueError(
-            f"z_vals contains {z.min():g}, but income cannot be negative. "
-            "If these are logs, pass np.exp(z_vals)."
-        )
-    P = check.array("Pi", Pi)
-    if P.shape != (len(z), len(z)):
-        raise ValueError(
-            f"Pi has shape {P.shape}, but z_vals has {len(z)} entries. "
-            "Give Pi one row and one column for each income state."
-        )
-    if P.min() < 0:
-        raise ValueError(f"Pi has the negative entry {P.min():g}. Probabilities must be 0 or more.")
-    sums = P.sum(axis=1)
-    row = int(np.abs(sums - 1).argmax())
-    if abs(sums[row] - 1) > 0.01 + 1e-12:
-        transposed = np.abs(P.sum(axis=0) - 1).max() <= 0.01 + 1e-12
-        cure = "Its columns sum to 1: pass its transpose." if transposed else "Correct that row."
-        raise ValueError(f"Row {row} of Pi sums to {sums[row]:g}, but rows must sum to 1. {cure}")
-    if abs(sums[row] - 1) > 1e-6 + 1e-12:
-        check.warn(f"Row {row} of Pi sums to {sums[row]:.7g}. The rows were rescaled to sum to 1.")
-    return P / sums[:, None], z
 
 
 def long_run_shares(Pi: Array) -> Array:

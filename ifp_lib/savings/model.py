@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._checks import Array
 from .._numerics.grids import crowded_grid, lowest_scale
-from .._records import Model
+from .._records import Default, Model
 from .._utility import LARGEST_POWER, LOG, Scalar, down_to_zero, make_utility
 from .conditions import check_spells_without_income
-from .income import checked_chain, long_run_shares
+from .income import long_run_shares
+from .income_checks import TWO_INCOMES, chain_changes, checked_chain
+from .labels import state_labels, with_labels
 from .model_checks import check_impatience, checked_grid, checked_limit, net_incomes
 
 NEAR_ZERO = 1e-6  # of the highest income: how far down utility is checked when the lowest is zero
@@ -34,6 +36,9 @@ class ConsumerProblem(Model):
     Pi, z_vals
         ``Pi[i, j]`` is the chance that income moves from ``z_vals[i]`` to ``z_vals[j]``.
         Income may be zero. If it always is, the problem is that of eating a cake.
+        ``Pi`` may be one row of weights, for IID income, or a quantecon ``MarkovChain``, whose
+        state values are the incomes if ``z_vals`` is left out. pandas objects are matched by
+        label, and the states take the order of the rows of ``Pi``.
     b
         The borrowing limit. A negative ``b`` is a minimum balance. ``math.inf`` asks for the
         natural limit ``min(z_vals) / r``, which ``.b`` then holds.
@@ -45,7 +50,8 @@ class ConsumerProblem(Model):
         In their absence, the coefficient of CRRA utility ``c ** (1 - gamma) / (1 - gamma)``.
         1 gives ``log(c)``. Within 0.001 of 1, the constant ``1 / (1 - gamma)`` is left out.
     asset_grid
-        An increasing grid that starts at ``-b``, in place of the even one.
+        An increasing grid that starts at ``-b``, in place of the even one. A ``grid_max`` or
+        ``grid_size`` beside it must agree with it, or have its default value.
 
     Attributes
     ----------
@@ -68,7 +74,7 @@ class ConsumerProblem(Model):
         r: float = 0.01,
         beta: float = 0.96,
         Pi: ArrayLike = ((0.6, 0.4), (0.05, 0.95)),
-        z_vals: ArrayLike = (0.5, 1.0),
+        z_vals: ArrayLike | None = TWO_INCOMES,
         b: float = 0.0,
         grid_max: float = 16,
         grid_size: int = 50,
@@ -80,8 +86,9 @@ class ConsumerProblem(Model):
     ) -> None:
         self.r = check.number("r", r, above=-1)
         self.R = 1 + self.r
-        self.beta = check.number("beta", beta, above=0, below=1)
+        self.beta = check.discount_factor(beta)
         self.Pi, self.z_vals = checked_chain(Pi, z_vals)
+        self._labels = state_labels(Pi, z_vals)
         check_impatience(self.r, self.beta)
         self.b = checked_limit(b, self.r, self.z_vals.min())
         self._at_natural_limit = b == math.inf
@@ -151,19 +158,28 @@ class ConsumerProblem(Model):
         return max(min(FAR * ordinary, 10 ** min(LARGEST_POWER / self.gamma, 30)), 2 * ordinary)
 
     def _arguments(self) -> dict[str, Any]:
-        names = "r", "beta", "Pi", "z_vals", "grid_max", "grid_size"
-        grid = {"asset_grid": None if self._even_grid else self.asset_grid}
+        names = "r", "beta"
+        chain = {name: with_labels(getattr(self, name), self._labels) for name in ("Pi", "z_vals")}
+        grid: dict[str, Any] = {"asset_grid": None if self._even_grid else self.asset_grid}
+        grid |= {"grid_max": Default(self.grid_max), "grid_size": Default(self.grid_size)}
         limit = {"b": math.inf if self._at_natural_limit else self.b}  # it moves with r
-        return {name: getattr(self, name) for name in names} | limit | self._given_utility | grid
+        return (
+            {name: getattr(self, name) for name in names}
+            | chain
+            | limit
+            | self._given_utility
+            | grid
+        )
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, checked like a new model.
 
-        A new ``grid_max`` or ``grid_size`` brings back the even grid.
+        A new ``grid_max`` or ``grid_size`` brings back the even grid. A new ``MarkovChain``
+        brings its state values as incomes, unless ``z_vals`` is given too.
         """
         if changes.keys() & {"grid_max", "grid_size"}:
             changes.setdefault("asset_grid", None)
-        return super().replace(**changes)
+        return super().replace(**chain_changes(changes, self._labels))
 
     def __repr__(self) -> str:
         utility = "own utility" if self.gamma is None else f"gamma={self.gamma:g}"

@@ -9,11 +9,13 @@ from .. import _checks as check
 from .._checks import Array
 
 SAME_LIMIT = 1e-12  # a limit this close to the natural one, relative to its size, is that one
+GRID_MAX, GRID_SIZE = 16, 50  # of the default grid
+NUDGE = 1e-7  # of a grid's width, up to 10: people start this far above the limit to avoid log(0)
 
 
 def check_impatience(r: float, beta: float) -> None:
     if beta * (1 + r) > 1 - 1e-15:  # r = 1 / beta - 1 can round either way
-        hint = f" If you meant {r:g} percent, pass r = {r / 100:g}." if r >= 0.5 else ""
+        hint = check.rate_hint(r)
         raise ValueError(
             f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "
             f"be below 1, or assets grow without bound. Choose r < {1 / beta - 1:g}.{hint}"
@@ -38,7 +40,8 @@ def checked_limit(b: float, r: float, z_min: float) -> float:
     if r * b > z_min:
         raise ValueError(
             f"b = {b:g} with r = {r:g} gives min(z_vals) - r * b = {z_min - r * b:g}: the poorest "
-            f"household could not keep up the minimum balance. Choose b > {z_min / r:g}."
+            f"household could not keep up the minimum balance. Choose b > {z_min / r + 0.0:g}."
+            + _sign_hint(b)
         )
     return float(b)
 
@@ -55,12 +58,15 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
         if check.number("grid_max", top) <= bottom:
             raise ValueError(
                 f"grid_max = {top:g} is not above the lowest asset level -b = {bottom:g}. "
-                f"Choose grid_max > {bottom:g}."
+                f"Choose grid_max > {bottom:g}.{_sign_hint(b)}"
             )
         grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
     else:
         grid = check.vector("asset_grid", given, 2, limit)
-        if abs(grid[0] - bottom) <= 1e-12 * (abs(b) + np.ptp(grid)):
+        check.unused("grid_max", top, (GRID_MAX, grid[-1]), "asset_grid")
+        check.unused("grid_size", size, (GRID_SIZE, len(grid)), "asset_grid")
+        rounding = 1e-12 * (abs(b) + np.ptp(grid))
+        if -rounding <= grid[0] - bottom <= rounding + NUDGE * min(np.ptp(grid), 10):
             grid[0] = bottom
     if (flat := grid[1:] <= grid[:-1]).any():
         i = int(flat.argmax())
@@ -69,8 +75,14 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
             f"{grid[i + 1]:g}. Sort it and drop repeats, as np.unique does."
         )
     if grid[0] != bottom:
+        hint = _sign_hint(grid[0])
         raise ValueError(
             f"asset_grid starts at {grid[0]:g}, but must start at the borrowing limit "
-            f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid."
+            f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid.{hint}"
         )
     return grid
+
+
+def _sign_hint(lowest: float) -> str:
+    """The limit b is the largest debt, but people often type the lowest level of assets."""
+    return f" For debts of up to {-lowest:g}, pass b = {-lowest:g}." if lowest < 0 else ""

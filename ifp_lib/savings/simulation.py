@@ -50,7 +50,8 @@ def compute_asset_series(
     if states is None:
         path = draw_states(cp.Pi, T, check.generator(seed))
     else:
-        path = check.indices("states", states, len(cp.z_vals))
+        check.unused("seed", seed, (None,), "states")
+        path = check.flat(check.indices("states", states, len(cp.z_vals)))
         if path.ndim != 1 or len(path) < T:
             raise ValueError(
                 f"states has shape {path.shape}, but T = {T:,} needs a flat list with an entry "

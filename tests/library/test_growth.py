@@ -112,6 +112,23 @@ def test_output_that_outgrows_the_grid():
         simulate(solve(SMALL), normals=np.full(99, 20))
 
 
+@pytest.mark.parametrize("gamma", [1e-3, 30])
+@pytest.mark.parametrize("method", METHODS)
+def test_extreme_risk_aversion_keeps_the_golden_rule(gamma, method):
+    """Without risk, capital stays where beta f'(k) = 1 whatever gamma is. Warnings are errors."""
+    model = GrowthModel(gamma=gamma, s=0, shock_size=1, grid_max=1)
+    k = (0.4 * 0.96) ** (1 / 0.6)
+    c = np.interp(k**0.4, model.grid, solve(model, method).c)
+    assert c == pytest.approx(k**0.4 - k, abs=model.grid[1] - model.grid[0])
+
+
+def test_overflow_that_cannot_be_avoided_is_explained():
+    with pytest.raises(ConvergenceError, match="gamma = 50 .*floating-point range.*Lower gamma"):
+        solve(SMALL.replace(gamma=50, mu=-20), "time_iteration")
+    with pytest.raises(ValueError, match=r"s \* normals reaches 1000"):
+        simulate(solve(SMALL), T=2, normals=[1e4])
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_failure_to_converge(method):
     with pytest.raises(ConvergenceError, match="after 2 iterations"):

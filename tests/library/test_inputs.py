@@ -33,7 +33,7 @@ LOG = dict(u=math.log, du=lambda c: 1 / c)
         (dict(Pi=[[1], [0.5, 0.5]]), "Pi must be a rectangular array"),
         (dict(Pi=[[np.nan, 1], [0, 1]]), "Pi contains nan"),
         (dict(z_vals=[1, np.inf]), "z_vals contains inf"),
-        (dict(z_vals=[[0.5], [1]]), r"z_vals has shape \(2, 1\)"),
+        (dict(z_vals=np.ones((2, 2))), r"z_vals has shape \(2, 2\)"),
         (dict(z_vals=[1j, 2]), "z_vals must be .* real numbers"),
         (dict(z_vals=[-0.2, 0.2]), r"z_vals contains -0\.2.*logs"),
         (dict(r=np.nan), "r = nan is not a finite number"),

@@ -1,0 +1,127 @@
+"""The forms in which an income chain may be given, and what to say about mistaken ones."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import Array
+from .labels import Labels, in_order, state_labels, with_labels
+
+TYPED = 0.01 + 1e-12  # probabilities typed to two or three digits can miss a sum of 1 by this
+EXACT = 1e-6 + 1e-12  # a smaller miss is not worth a warning
+
+
+class DefaultIncomes(tuple[float, ...]):
+    """Incomes that can be told from the same numbers passed on purpose."""
+
+
+TWO_INCOMES = DefaultIncomes((0.5, 1.0))
+
+
+def checked_chain(Pi: Any, z_vals: Any) -> tuple[Array, Array]:
+    """Return a valid transition matrix and income levels.
+
+    ``Pi`` is a matrix, one row of weights for IID income, or a quantecon ``MarkovChain``, whose
+    state values stand in for missing ``z_vals``. Labelled inputs take the order of Pi's rows.
+    """
+    name = "z_vals"
+    if _has_incomes(Pi) and (z_vals is None or isinstance(z_vals, DefaultIncomes)):
+        name, z_vals = "Pi.state_values", Pi.state_values
+    if z_vals is None:
+        raise ValueError(
+            "z_vals is missing. Pass the income of each state, or as Pi a MarkovChain that has "
+            "state values."
+        )
+    labels = state_labels(Pi, z_vals)
+    P = check.array("Pi", _matrix(in_order("Pi", Pi, labels)))
+    z = check.vector(name, in_order(name, z_vals, labels), 1, check.MAX_STATES)
+    if z.min() < 0:
+        raise ValueError(
+            f"{name} contains {z.min():g}, but income cannot be negative. "
+            f"If these are logs, pass z_vals=np.exp({name})."
+        )
+    n = len(z)
+    if P.shape in ((n,), (1, n), (n, 1)):
+        P = np.tile(P.ravel(), (n, 1))
+    if P.shape != (n, n):
+        raise ValueError(
+            f"Pi has shape {P.shape}, but {name} has {n} entries. Give Pi one row and one column "
+            "for each income state, or a single row of weights if income is IID."
+        )
+    return _probabilities(P), z
+
+
+def chain_changes(changes: dict[str, Any], labels: Labels | None) -> dict[str, Any]:
+    """Return the ``changes`` of a ``replace``, made to fit the part of the chain that is kept.
+
+    A new ``MarkovChain`` brings its own incomes. Labelled input takes the model's order.
+    """
+    if "z_vals" not in changes and _has_incomes(changes.get("Pi")):
+        return changes | {"z_vals": None}
+    changed = changes.keys() & {"Pi", "z_vals"}
+    if len(changed) == 1 and labels is not None:
+        name = changed.pop()
+        if state_labels(changes[name]) is not None:
+            ordered = in_order(name, changes[name], labels).squeeze()
+            return changes | {name: with_labels(ordered, labels)}
+    return changes
+
+
+def _has_incomes(Pi: Any) -> bool:
+    return getattr(Pi, "state_values", None) is not None
+
+
+def _matrix(Pi: Any) -> Any:
+    """Unwrap a ``MarkovChain`` or a sparse matrix."""
+    P = Pi.P if hasattr(Pi, "state_values") else Pi
+    if hasattr(P, "toarray"):
+        check.count("len(Pi)", max(P.shape), 1, check.MAX_STATES)
+        return P.toarray()
+    return P
+
+
+def _probabilities(P: Array) -> Array:
+    """Return ``P`` with rows that sum to exactly 1, if they nearly do."""
+    if P.min() < 0:
+        raise ValueError(f"Pi has the negative entry {P.min():g}. {_cure_for_negatives(P)}")
+    sums = P.sum(axis=1)
+    row = int(np.abs(sums - 1).argmax())
+    if abs(sums[row] - 1) > TYPED:
+        raise ValueError(
+            f"Row {row} of Pi sums to {sums[row]:g}, but rows must sum to 1. {_cure_for_sums(P)}"
+        )
+    if abs(sums[row] - 1) > EXACT:
+        check.warn(f"Row {row} of Pi sums to {sums[row]:.7g}. The rows were rescaled to sum to 1.")
+    return P / sums[:, None]
+
+
+def _cure_for_negatives(P: Array) -> str:
+    if (P - np.diag(np.diag(P))).min() >= 0:
+        for axis, lines, matrix in ((1, "rows", "Pi"), (0, "columns", "np.transpose(Pi)")):
+            if np.abs(P.sum(axis=axis)).max() <= TYPED * np.abs(P).max():
+                return (
+                    f"Its {lines} sum to 0, like intensities in continuous time. For one "
+                    f"period's probabilities, pass scipy.linalg.expm({matrix})."
+                )
+    return "Probabilities must be 0 or more."
+
+
+def _cure_for_sums(P: Array) -> str:
+    rows, columns = P.sum(axis=1), P.sum(axis=0)
+    rescale = "divide each row by its sum"
+    if np.abs(columns - 1).max() <= TYPED:
+        return "Its columns sum to 1: pass its transpose."
+    if np.abs(rows / 100 - 1).max() <= TYPED:
+        return "It seems to be in percent: divide it by 100."
+    if np.abs(columns / 100 - 1).max() <= TYPED:
+        return "Its columns sum to 100, as if in percent: divide its transpose by 100."
+    if rows.min() > 0 and rows.max() < 1 - EXACT:
+        return (
+            f"Every row is short of 1. If a state is missing, add it. If tails were cut off, "
+            f"{rescale}. If the rest is the chance of death, do that and also multiply beta by "
+            "the chance of survival."
+        )
+    if rows.min() > 1 + TYPED:
+        return f"If these are counts or weights, {rescale}."
+    return "Correct that row."
