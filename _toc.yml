@@ -14,6 +14,7 @@ parts:
       - file: lectures/accuracy
       - file: lectures/from_scratch
       - file: lectures/equilibrium
+      - file: lectures/spending
       - file: lectures/explorer
   - caption: Reference
     chapters:
