@@ -20,7 +20,9 @@ Policy = Callable[[Array, NDArray[np.intp]], Array]  # consumption, from cash an
 
 SPACING = 0.005  # the relative gap between grid points. Values are then good to about 7 digits
 MARGINAL_SPACING = 0.03  # the most that marginal utility may change across one gap
-BOTTOM = 1e-14  # of income: how far the grid follows a household without any towards zero
+# How far, as a share of income, the grid follows a household without any towards zero.
+BOTTOM = 1e-14
+BOTTOM_IF_SHRINKING = 1e-45  # at r < 0, the far future of such a spell counts for much more
 STOP = Stopping(tol=1e-10, max_iter=200_000)
 MEMORY = 8  # of Anderson's mix
 
@@ -39,7 +41,7 @@ class Continuation(NamedTuple):
 
 def continuation(cp: ConsumerProblem, policy: Policy, top: float) -> Continuation:
     """Evaluate ``policy``, on a geometric grid of its own that reaches ``top``."""
-    least = max(cp._least_c, BOTTOM * cp._income_scale)
+    least = max(cp._least_c, (BOTTOM if cp.r >= 0 else BOTTOM_IF_SHRINKING) * cp._income_scale)
     spacing = min(SPACING, MARGINAL_SPACING / (cp.gamma or 1))
     steps = math.log1p(top / least) / spacing
     saved = least * np.expm1(spacing * np.arange(math.ceil(steps) + 1))

@@ -108,7 +108,7 @@ def test_summary_and_warning_give_the_euler_error():
         assert euler_errors(solve(cp, "vfi")).max() > 0.2
     assert steady_state(cp).solution.consumption(1, 0) == pytest.approx(0.301, abs=5e-4)
     with pytest.warns(UserWarning, match="Euler error reaches"):
-        solve(ConsumerProblem(z_vals=(0.01, 1), grid_size=10))
+        solve(random_problem(1))
 
 
 def test_slow_method_names_a_quicker_one_before_it_starts():
