@@ -31,6 +31,14 @@ def grid_error(answers: dict[int, float]) -> float:
     return margin * largest / sizes[-1] ** 2
 
 
+def extrapolate(answers: dict[int, float], size: int) -> float:
+    """Predict the answer on ``size`` points from the last two grids, as Richardson would."""
+    if len(answers) == 1:
+        return next(iter(answers.values()))
+    *_, m, n = answers
+    return answers[n] + (answers[m] - answers[n]) * (size**-2 - n**-2) / (m**-2 - n**-2)
+
+
 def next_size(size: int, shortfall: float) -> int:
     """Return the next size to try, when the error is ``shortfall`` times its target."""
     if shortfall == math.inf:  # the error is not known yet

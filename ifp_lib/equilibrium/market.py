@@ -8,11 +8,13 @@ from typing import NamedTuple
 from .. import _checks as check
 from .._checks import Array
 from ..population.long_run import LongRun
+from ..savings.conditions import spell_radius
+from ..savings.income import long_run_shares
 from ..savings.model import ConsumerProblem
 
 
 class Terms(NamedTuple):
-    """What households earn in each state, and may borrow, at some interest rate."""
+    """What households earn in each state, and lenders would let them owe, at some rate."""
 
     incomes: Array
     b: float
@@ -35,13 +37,18 @@ class Market:
         return 1 / self.beta - 1
 
     def is_feasible(self, r: float) -> bool:
-        """Can the poorest household pay its interest?"""
+        """Does the households' problem have a solution? At r < 0 the poorest may not get by."""
         incomes, b = self.terms(r)
-        return bool(incomes.min() > r * b)
+        net = incomes - r * b
+        if r >= 0 or net.min() > 0:
+            return True
+        return bool(net.min() == 0 and spell_radius(self.Pi, self.beta, 1 + r, self.gamma, net) < 1)
 
     def households(self, r: float) -> ConsumerProblem:
         incomes, b = self.terms(r)
-        any_top = incomes.max() - b  # the search chooses its own grids
+        if r > 0:  # the limit in force is the tighter of b and the natural one
+            b = min(b, incomes.min() / r)
+        any_top = incomes.max() + abs(b)  # the search chooses its own grids
         return ConsumerProblem(r, self.beta, self.Pi, incomes, b, any_top, gamma=self.gamma)
 
     def excess_supply(self, answer: LongRun) -> float:
@@ -54,6 +61,9 @@ class Market:
         """Stretch the range of rates over the whole real line."""
         return math.log((r - self.lowest) / (self.highest - r))
 
+    def logit_per_rate(self, r: float) -> float:
+        return 1 / (r - self.lowest) + 1 / (self.highest - r)
+
     def rate(self, logit: float) -> float:
         return self.highest - (self.highest - self.lowest) / (1 + math.exp(logit))
 
@@ -63,6 +73,10 @@ class Market:
         unit = float(cp._shares @ cp.z_vals)
         supply, demand = answer.mean_assets + cp.b, self.demand(cp.r) + cp.b
         return math.asinh(supply / unit) - math.asinh(demand / unit)
+
+    def supply_per_gap(self, answer: LongRun) -> float:
+        cp = answer.cp
+        return math.hypot(answer.mean_assets + cp.b, cp._shares @ cp.z_vals)
 
 
 def make_market(
@@ -74,4 +88,6 @@ def make_market(
     lowest: float,
 ) -> Market:
     beta, gamma = check.number("beta", beta, 0, 1), check.number("gamma", gamma, 0)
+    if not terms(1 / beta - 1).incomes @ long_run_shares(Pi) > 0:
+        raise ValueError("z_vals is 0 in the long run, so there is no economy. Add some income.")
     return Market(Pi, beta, gamma, terms, demand, lowest)

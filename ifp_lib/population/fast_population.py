@@ -1,43 +1,73 @@
 """The fixed point of ``population_step``, in few steps. docs/algorithms.md has the derivation.
 
-Each step is followed by Gauss-Seidel sweeps, and by Anderson's mixing.
+Each step is followed by Gauss-Seidel sweeps, and by Anderson's mixing. If these stall,
+we turn to elimination.
 """
+
+import math
+from contextlib import suppress
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, ConvergenceError
 from .._numerics.brackets import Brackets, Nodes
 from .._numerics.compilation import ONE, compiled
 from .._numerics.fixed_point import fixed_point
+from .._numerics.search import Function
 from .._numerics.stopping import DistanceGauge, Stopping
+from .direct import cost_in_steps, inverse_step
 from .step import population_step
 
 MEMORY = 8  # of Anderson's mix
 SWEEPS = 3  # up to this many cost less than the steps that they save
+FEW_STEPS = 25  # elimination never costs less than this
+SAME_WORK = 0.7  # the costs are rough, so this share of them is near enough
 MOST_STEPS = 30_000
 MOST_WORK = 10**9  # steps times cells: give up after a minute or so, not after hours
+MOST_INVERSE_STEPS, DIRECT_ROUNDING = 50, 1e-11  # a few suffice, but each has many roundings
 LEAK = 0.001  # keeps the correction finite in a cell that nobody leaves
 
 
 def invariant_mass(
-    mass: Array, savings: Brackets, Pi: Array, tol: float, horizon: float, floor: Array
-) -> Array:
-    """From ``mass``, find the population that a step leaves unchanged, to within ``tol``."""
+    mass: Array,
+    savings: Brackets,
+    Pi: Array,
+    tol: float,
+    horizon: float,
+    floor: Array,
+    expected_steps: float,
+) -> tuple[Array, float]:
+    """From ``mass``, find the population that a step leaves unchanged, to within ``tol``.
+
+    Sweep until that has cost as much as elimination would, and then eliminate. Return also
+    how many sweeping steps are known to be needed, which saves a similar problem the attempt.
+    """
 
     def sweep(mass: Array) -> Array:
         return _gauss_seidel(mass, population_step(mass, savings, Pi), *savings, Pi)
 
-    mass, _ = fixed_point(
-        sweep,
-        mass,
-        Stopping(tol, max_iter=min(MOST_STEPS, MOST_WORK // mass.size)),
-        DistanceGauge(horizon, floor),
-        memory=MEMORY,
-        name="The stationary distribution",
-        advice="Wealth mixes too slowly: move beta * (1 + r) away from 1.",
-    )
-    mass = np.maximum(mass, 0)  # mixing can leave an empty cell just below zero
-    return mass / mass.sum()
+    def iterate(
+        step: Function, most: float, gauge: DistanceGauge, memory: int
+    ) -> tuple[Array, int]:
+        name, advice = "The stationary distribution", "Move beta * (1 + r) away from 1."
+        stop = Stopping(tol, max_iter=int(most))
+        found, steps = fixed_point(step, mass, stop, gauge, memory=memory, name=name, advice=advice)
+        found = np.maximum(found, 0)  # mixing can leave an empty cell just below zero
+        return found / found.sum(), steps
+
+    if expected_steps < FEW_STEPS:  # the usual case, in which costing elimination is a waste
+        with suppress(ConvergenceError):
+            return iterate(sweep, FEW_STEPS, DistanceGauge(horizon, floor), MEMORY)
+    cost = cost_in_steps(savings)
+    budget = min(cost, MOST_STEPS, MOST_WORK // mass.size)
+    if cost == math.inf:
+        return iterate(sweep, budget, DistanceGauge(horizon, floor), MEMORY)
+    if expected_steps < SAME_WORK * budget:
+        with suppress(ConvergenceError):
+            return iterate(sweep, budget, DistanceGauge(horizon, floor), MEMORY)
+    gauge = DistanceGauge(1, floor, DIRECT_ROUNDING)
+    found, _ = iterate(inverse_step(savings, Pi), MOST_INVERSE_STEPS, gauge, memory=0)
+    return found, max(expected_steps, budget)
 
 
 @compiled

@@ -17,7 +17,8 @@ LOOK_SIZE, LOOK_RTOL = 30, 1e-3  # a first look need only find the scale of weal
 LOOK_TOP = 100  # times the highest income, which most populations stay below
 LOOK_WIDENING, WIDENING = 30, 2  # the first look may be far out. Later ones are close
 HIGHEST_TOP = 1e15  # times the highest income, beyond which income is lost in rounding
-NEGLIGIBLE = 1e-9  # the share of all cash that may lie at the top of the grid
+# The share of all cash that may lie at the top of the grid. The tail cut off is larger.
+TAIL_PER_RTOL, LEAST_TAIL, MOST_TAIL = 1e-4, 1e-9, 1e-7
 HEADROOM = 1.1  # above the last household, so that the next grid is seldom too short
 LEAST_TOP = 0.01  # times mean income, for a population that never leaves the limit
 
@@ -32,6 +33,8 @@ class LongRun:
 
     solution: Solution
     distribution: Distribution
+    rtol: float  # what it was solved for
+    sweeps: float  # those that the distribution is known to need, at least
 
     @property
     def cp(self) -> ConsumerProblem:
@@ -58,8 +61,9 @@ class LongRun:
     @cached_property
     def occupied_width(self) -> float:
         """The distance from the limit beyond which households hold next to nothing."""
+        negligible = min(max(TAIL_PER_RTOL * self.rtol, LEAST_TAIL), MOST_TAIL)
         from_top = np.einsum("az,az->a", self.distribution.mass, self.cp.cash)[::-1].cumsum()
-        empty = int(np.searchsorted(from_top[:-1], NEGLIGIBLE * from_top[-1], side="right"))
+        empty = int(np.searchsorted(from_top[:-1], negligible * from_top[-1], side="right"))
         return self.cp.asset_grid.item(-1 - empty) + self.cp.b
 
 
@@ -76,36 +80,35 @@ def solve_on_grid(
     advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
     solution = by_egm(cp, Stopping(policy_tol, MOST_STEPS), near.solution if near else None, advice)
     start = near.distribution if near and reuse_mass else None
-    return LongRun(solution, settle(solution, mass_tol, start))
+    distribution, sweeps = settle(solution, mass_tol, start, near.sweeps if near else 0)
+    return LongRun(solution, distribution, rtol, sweeps)
 
 
 def first_look(cp: ConsumerProblem) -> LongRun:
     """Return a rough answer, to learn how far up households go."""
     top = LOOK_TOP * cp._income_scale
-    return _widen(cp, LOOK_SIZE, top, LOOK_WIDENING, LOOK_RTOL, None, reuse_mass=False)
+    return solve_with_room(cp, LOOK_SIZE, top, LOOK_RTOL, None, False, LOOK_WIDENING)
+
+
+def fitted_top(answer: LongRun) -> float:
+    """Return a top for the next, finer grid."""
+    cp = answer.cp
+    enough = HEADROOM * answer.occupied_width + LEAST_TOP * (cp._mean_income or cp._income_scale)
+    # Coarse grids smear the tail, so it shrinks as they are refined. But grids with one
+    # top are easier to compare, so we follow it only if that pays well.
+    return enough if enough < answer.grid_width / WIDENING else answer.grid_width
 
 
 def solve_with_room(
-    cp: ConsumerProblem, size: int, rtol: float, near: LongRun, reuse_mass: bool
-) -> LongRun:
-    """Solve on ``size`` points, up to a top that is fitted to the households of ``near``."""
-    enough = HEADROOM * near.occupied_width + LEAST_TOP * (cp._mean_income or cp._income_scale)
-    # Coarse grids smear the tail, so it shrinks as they are refined. But grids with one
-    # top are easier to compare, so we follow it only if that pays well.
-    top = enough if enough < near.grid_width / WIDENING else near.grid_width
-    return _widen(cp, size, top, WIDENING, rtol, near, reuse_mass)
-
-
-def _widen(
     cp: ConsumerProblem,
     size: int,
     top: float,
-    factor: float,
     rtol: float,
     near: LongRun | None,
     reuse_mass: bool,
+    factor: float = WIDENING,
 ) -> LongRun:
-    """Raise ``top`` by ``factor`` until the grid no longer cuts the tail short."""
+    """Solve on ``size`` points, raising ``top`` by ``factor`` until it cuts no tail short."""
     while top < HIGHEST_TOP * cp._income_scale:
         grid = cp._crowded_grid(top, size) - cp.b
         near = solve_on_grid(on_grid(cp, grid), rtol, near, reuse_mass)

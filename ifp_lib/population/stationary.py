@@ -29,7 +29,7 @@ def stationary_distribution(solution: Solution) -> Distribution:
     """
     check_solution(solution)
     cp = solution.cp
-    distribution = settle(solution, TOLERANCE)
+    distribution, _ = settle(solution, TOLERANCE)
     at_top = distribution.mass[-1]
     cash_at_top = at_top @ cp.cash[-1] / (np.vdot(distribution.mass, cp.cash) + cp._least_c)
     if max(at_top.sum(), cash_at_top) > MOST_AT_TOP:
@@ -40,8 +40,13 @@ def stationary_distribution(solution: Solution) -> Distribution:
     return distribution
 
 
-def settle(solution: Solution, tol: float, near: Distribution | None = None) -> Distribution:
-    """Find the stationary distribution, starting from ``near`` or else from the limit."""
+def settle(
+    solution: Solution, tol: float, near: Distribution | None = None, sweeps: float = 0
+) -> tuple[Distribution, float]:
+    """Find the stationary distribution, starting from ``near`` or else from the limit.
+
+    ``sweeps`` is the work that a similar problem took. The work on this one is returned too.
+    """
     cp = solution.cp
     grid, cash = cp.asset_grid + cp.b, cp.cash.T.copy()
     saved = cash - solution.c.T
@@ -52,17 +57,19 @@ def settle(solution: Solution, tol: float, near: Distribution | None = None) -> 
     # Below this mass a cell holds too little of the economy's cash to need relative accuracy.
     income = cp._mean_income or cp._income_scale
     slight_mass = THIN_CELL * income / cash.size / (cash + cp._least_c)
-    mass = invariant_mass(
+    mass, sweeps = invariant_mass(
         start,
         locate(grid, saved),
         cp.Pi,
         tol,
         horizon=1 / (1 - cp.beta * cp.R),
         floor=slight_mass,
+        expected_steps=sweeps,
     )
-    return Distribution(
+    distribution = Distribution(
         grid=cp.asset_grid,
         mass=mass.T.copy(),
         mean=float(mass.sum(axis=0) @ cp.asset_grid),
         constrained_share=float(mass[saved <= 0].sum()),
     )
+    return distribution, sweeps

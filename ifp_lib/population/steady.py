@@ -11,7 +11,7 @@ from ..savings.model import ConsumerProblem, check_problem
 from ..savings.solution import Solution
 from ..savings.wide import widened
 from .distribution import Distribution
-from .long_run import LongRun, first_look, solve_with_room
+from .long_run import LongRun, first_look, fitted_top, solve_with_room
 
 FIRST_SIZE = 60  # on fewer points, errors do not yet follow their law
 CAKE_SIZE = 1000  # for the policy alone, where the long run is known
@@ -68,8 +68,9 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4, verbose: bool = Fal
     check_problem(cp)
     rtol = check.number("rtol", rtol, 0, 1)
     if cp._mean_income == 0:  # the cake is eaten, and everyone ends exactly at the limit
-        return with_error_bar(solve_with_room(cp, CAKE_SIZE, rtol, first_look(cp), False), 0.0)
-    answer, error = refine(first_look(cp), rtol, Progress(verbose), POLICY_ERROR)
+        answer = solve_with_room(cp, CAKE_SIZE, cp._asked_width, rtol, None, reuse_mass=False)
+        return with_error_bar(answer, 0.0)
+    answer, error = refine(first_look(cp), rtol, Progress(verbose))
     return with_error_bar(answer, error)
 
 
@@ -77,16 +78,15 @@ def with_error_bar(answer: LongRun, error: float) -> SteadyState:
     return SteadyState(widened(answer.solution), answer.distribution, answer.mean_assets, error)
 
 
-def refine(
-    answer: LongRun, rtol: float, progress: Progress, policy_error: float = math.inf
-) -> tuple[LongRun, float]:
+def refine(answer: LongRun, rtol: float, progress: Progress) -> tuple[LongRun, float]:
     """From a rough ``answer``, return one that meets ``rtol``, and its error."""
     cp, size = answer.cp, FIRST_SIZE
     means: dict[int, float] = {}  # on each size of grid so far
     while True:
         # Each grid still to come has a quarter of the error, so early ones need less care.
         grid_rtol = rtol * 4 ** max(GRIDS - 1 - len(means), 0)
-        answer = solve_with_room(cp, size, grid_rtol, answer, reuse_mass=_agree(means, cp.b))
+        top, reuse_mass = fitted_top(answer), _agree(means, cp.b)
+        answer = solve_with_room(cp, size, top, grid_rtol, answer, reuse_mass)
         means[size] = answer.mean_assets
         target = rtol * answer.mean_cash
         error = grid_error(means) + STOPPING_SHARE * target + ROUNDING * answer.asset_bound
@@ -95,11 +95,15 @@ def refine(
         # At a kink the policy's error falls only like 1 / size, so it can ask for more points.
         shortfall = error / target
         if shortfall <= 1 and len(means) >= GRIDS:
-            shortfall = (answer.solution._knots.kink_error(answer.cp.grid_size) / policy_error) ** 2
+            shortfall = (answer.solution._knots.kink_error(answer.cp.grid_size) / POLICY_ERROR) ** 2
             if shortfall <= 1:
                 return answer, error
         _check_within_reach(answer, error, rtol)
         size = next_size(size, shortfall)
+
+
+def largest_size(cp: ConsumerProblem) -> int:
+    return min(LARGEST_SIZE, MOST_CELLS // len(cp.z_vals))
 
 
 def _agree(means: dict[int, float], b: float) -> bool:
@@ -110,7 +114,7 @@ def _agree(means: dict[int, float], b: float) -> bool:
 
 def _check_within_reach(answer: LongRun, error: float, rtol: float) -> None:
     size, shortfall = answer.cp.grid_size, error / (rtol * answer.mean_cash)
-    limit = min(LARGEST_SIZE, MOST_CELLS // len(answer.cp.z_vals))
+    limit = largest_size(answer.cp)
     hopeless = HOPELESS * limit < size * math.sqrt(shortfall) < math.inf
     if hopeless or next_size(size, shortfall) > limit:
         raise ConvergenceError(

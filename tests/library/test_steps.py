@@ -5,6 +5,7 @@ import pytest
 
 from ifp_lib import solve, stationary_distribution
 from ifp_lib._numerics.brackets import locate
+from ifp_lib.population.direct import inverse_step
 from ifp_lib.population.step import population_step
 from ifp_lib.savings.egm import egm_step
 from tests.calibrations import lottery_matrix, random_problem
@@ -47,3 +48,11 @@ def test_plain_steps_reach_what_the_accelerated_ones_do(seed):
     solution = solve(cp, "egm")
     assert solution.c == pytest.approx(choices.c.T, rel=1e-8)
     assert stationary_distribution(solution).mass == pytest.approx(mass.T, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_elimination_finds_what_sweeps_do(seed):
+    solution = solve(random_problem(seed), "egm")
+    cp, swept = solution.cp, stationary_distribution(solution).mass
+    step = inverse_step(locate(cp.asset_grid + cp.b, (cp.cash - solution.c).T.copy()), cp.Pi)
+    assert step(step(np.ones(swept.T.shape))).T == pytest.approx(swept, abs=1e-8)

@@ -1,0 +1,56 @@
+"""The fixed point of ``population_step`` by sparse elimination, for when wealth mixes slowly.
+
+docs/algorithms.md has the derivation. Cells are numbered by assets and then by income, so
+that the transition matrix is banded and elimination fills in only the band.
+"""
+
+import numpy as np
+
+from .._checks import Array
+from .._numerics.brackets import Brackets
+from .._numerics.search import Function
+
+SHIFT = 1e-12  # far below any rate of mixing, and far enough above rounding to divide by
+LARGEST_BAND = 10**8  # entries, or about a gigabyte and a half
+
+# Costs, in units of what one accelerated step spends on one cell. They need only be rough.
+COST_PER_ENTRY = 0.6
+COST_PER_PRODUCT = 0.002
+COST_TO_START = 15_000
+
+
+def cost_in_steps(savings: Brackets) -> float:
+    """Return how many accelerated steps take as long as elimination. Infinity: it does not fit."""
+    states, n = savings.node.shape
+    points = np.arange(n)
+    # From each grid point, the band reaches up to the highest saver and the deepest dissaver.
+    up = np.maximum.accumulate(savings.node.max(axis=0) + 1.0) - points + 1
+    down = np.searchsorted(savings.node.min(axis=0), points, side="right") - points + 1
+    up, down = states * np.maximum(up, 1), states * np.maximum(down, 1)
+    entries, products = states * (up + down).sum(), states * (up @ down)
+    if entries > LARGEST_BAND:
+        return np.inf
+    return (COST_TO_START + COST_PER_ENTRY * entries + COST_PER_PRODUCT * products) / (states * n)
+
+
+def inverse_step(savings: Brackets, Pi: Array) -> Function:
+    """Return a step of inverse iteration, which is worth about 1 / SHIFT plain ones."""
+    from scipy.sparse import csc_array  # here, because it is slow to import
+    from scipy.sparse.linalg import splu
+
+    states, n = savings.node.shape
+    up = np.minimum(savings.share.T, 1)[:, :, None]
+    # Column (i, z) of the matrix lists where that cell's households go, and then its diagonal.
+    chances = np.concatenate([(1 - up) * Pi, up * Pi], axis=2).reshape(n * states, -1)
+    targets = states * savings.node.T.reshape(-1, 1).astype(np.int32) + np.arange(2 * states)
+    entries = np.column_stack([-chances, chances.sum(axis=1) + SHIFT])
+    rows = np.column_stack([targets, np.arange(n * states)])
+    matrix = csc_array((entries.ravel(), rows.ravel(), np.arange(0, rows.size + 1, rows.shape[1])))
+    # The diagonal dominates each column, so no pivoting is needed.
+    factors = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0)
+
+    def step(mass: Array) -> Array:
+        solved = factors.solve(mass.T.ravel()).reshape(n, states).T
+        return np.ascontiguousarray(solved / solved.sum())
+
+    return step
