@@ -1,14 +1,23 @@
 """The economies of Aiyagari and Huggett."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import ConvergenceError
+from .._numerics.progress import Progress
 from .._records import frozen
 from ..population.steady import SteadyState
-from ..savings.income import checked_chain, long_run_shares
+from ..savings.income import long_run_shares
+from ..savings.income_checks import checked_chain
+from .firm import Firm, checked_firm
 from .market import Terms, make_market
 from .price_search import clear
+
+
+class NoCredit(ConvergenceError, ValueError):
+    """A market that cannot clear, because of an argument that is plainly wrong."""
 
 
 @frozen
@@ -33,6 +42,8 @@ class AiyagariEquilibrium:
     saving_rate: float
     household: SteadyState
     excess_demand: float
+    _firm: Firm
+    _b: float  # as it was given, though the natural limit may be tighter
 
     def __repr__(self) -> str:
         return (
@@ -51,7 +62,7 @@ class HuggettEquilibrium:
         The price of a bond, and the interest rate per period, ``1 / q - 1``.
     household
         The :class:`SteadyState` of households. Its assets are bonds at their cost
-        ``q a``, so its borrowing limit is ``q b``.
+        ``q a``, so its borrowing limit is ``q b``, or else the natural one.
     excess_demand
         What is left of the net demand for bonds, ``household.mean_assets / q``.
     """
@@ -70,18 +81,24 @@ class HuggettEquilibrium:
 
 def aiyagari_equilibrium(
     Pi: ArrayLike,
-    z_vals: ArrayLike,
+    z_vals: ArrayLike | None = None,
     *,
     beta: float = 0.96,
     gamma: float = 1.0,
     alpha: float = 0.36,
     delta: float = 0.08,
     b: float = 0.0,
+    productivity: float = 1.0,
+    labour: float | None = None,
+    verbose: bool = False,
 ) -> AiyagariEquilibrium:
     """Find the rate at which households hold the capital that a Cobb-Douglas firm demands.
 
-    ``z_vals`` are units of labour, so income is ``w * z``. ``alpha`` is capital's share and
-    ``delta`` its rate of depreciation. The rate is accurate to 0.001 percentage points.
+    ``z_vals`` are units of labour, so income is ``w * z``. Output is
+    ``productivity * K**alpha * labour**(1 - alpha)``, where ``labour`` is by default the mean
+    of ``z``, and the share ``delta`` of capital wears out. The limit in force is the tighter of
+    ``b``, which may be ``math.inf``, and the natural one. The rate is accurate to 0.001
+    percentage points. ``verbose`` prints each rate that is tried.
 
     Examples
     --------
@@ -91,38 +108,42 @@ def aiyagari_equilibrium(
     3.88%
     """
     Pi, z = checked_chain(Pi, z_vals)
-    alpha, delta = check.number("alpha", alpha, 0, 1), check.number("delta", delta)
-    b = check.number("b", b)
-    if not 0 <= delta <= 1:
-        raise ValueError(f"delta = {delta:g} is not a share of capital. Choose 0 <= delta <= 1.")
-    labour = float(long_run_shares(Pi) @ z)
-
-    def capital(r: float) -> float:
-        return labour * (alpha / (r + delta)) ** (1 / (1 - alpha))
-
-    def wage(r: float) -> float:
-        return (1 - alpha) * (capital(r) / labour) ** alpha
+    labour = float(long_run_shares(Pi) @ z) if labour is None else labour
+    firm, b = checked_firm(alpha, delta, productivity, labour), check.limit("b", b)
+    limit = 0.0 if b == math.inf and z.min() == 0 else b  # nothing can surely be repaid
 
     def terms(r: float) -> Terms:
-        return Terms(incomes=wage(r) * z, b=b)
+        return Terms(incomes=firm.wage(firm.demand(r)) * z, b=limit)
 
-    r, household = clear(make_market(Pi, beta, gamma, terms, demand=capital, lowest=-delta))
+    lowest = 0.0 if limit == math.inf else -firm.delta  # the natural limit needs r > 0
+    market = make_market(Pi, beta, gamma, terms, firm.demand, lowest)
+    r, household = clear(market, Progress(verbose))
+    K = firm.demand(r)
     return AiyagariEquilibrium(
         r=r,
-        w=wage(r),
-        K=capital(r),
-        saving_rate=alpha * delta / (r + delta),
+        w=firm.wage(K),
+        K=K,
+        saving_rate=firm.alpha * firm.delta / (r + firm.delta),
         household=household,
-        excess_demand=capital(r) - household.mean_assets,
+        excess_demand=K - household.mean_assets,
+        _firm=firm,
+        _b=limit,
     )
 
 
 def huggett_equilibrium(
-    Pi: ArrayLike, z_vals: ArrayLike, *, beta: float, gamma: float, b: float
+    Pi: ArrayLike,
+    z_vals: ArrayLike | None = None,
+    *,
+    beta: float,
+    gamma: float,
+    b: float,
+    verbose: bool = False,
 ) -> HuggettEquilibrium:
     """Find the bond price ``q`` at which households lend as much as they borrow.
 
-    The budget is ``c + q a' = a + z`` with ``a' >= -b``. The price is accurate to 1e-5.
+    The budget is ``c + q a' = a + z`` with ``a' >= -b``, or the natural limit if that is
+    tighter. ``b`` may be ``math.inf``. The price is accurate to 1e-5.
 
     Examples
     --------
@@ -132,16 +153,25 @@ def huggett_equilibrium(
     1.0128
     """
     Pi, z = checked_chain(Pi, z_vals)
-    if check.number("b", b) <= 0:
-        raise ConvergenceError(
+    b = check.limit("b", b)
+    if b <= 0:
+        meant = f" For debts of up to {-b:g}, pass b = {-b:g}." if b < 0 else ""
+        raise NoCredit(
             f"With b = {b:g} nobody may borrow, so no price of bonds clears the market with "
-            "trade. Choose b > 0."
+            f"trade. Choose b > 0.{meant}"
+        )
+    if b == math.inf and z.min() == 0:
+        raise NoCredit(
+            "The lowest income is 0, so the natural limit is 0 and nobody may borrow. "
+            "Raise the lowest income, or choose a finite b, which applies while r <= 0."
         )
 
     def terms(r: float) -> Terms:
         return Terms(incomes=z, b=b / (1 + r))  # bonds are counted at their cost
 
-    r, household = clear(make_market(Pi, beta, gamma, terms, demand=lambda r: 0, lowest=-1))
+    lowest = 0.0 if b == math.inf else -1.0  # the natural limit needs r > 0
+    market = make_market(Pi, beta, gamma, terms, lambda r: 0, lowest)
+    r, household = clear(market, Progress(verbose))
     return HuggettEquilibrium(
         q=1 / (1 + r), r=r, household=household, excess_demand=household.mean_assets * (1 + r)
     )

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,8 @@ from ifp_lib import (
 
 TABLES = load("published.json")
 HUGGETT = dict(Pi=[[0.5, 0.5], [0.075, 0.925]], z_vals=[0.1, 1], beta=0.99322)
+LOOSE = dict(beta=0.96, gamma=2, b=50)
+ECONOMIES = {name: case for name, case in load("edges.json").items() if "economy" in case}
 RISKY = income_process(0.9, 0.4, 5)
 
 
@@ -71,8 +75,11 @@ def test_units_of_labour_scale_capital_and_leave_prices():
     [
         (lambda: aiyagari_equilibrium([[1]], [1]), "No interest rate clears.*too little risk"),
         (lambda: aiyagari_equilibrium([[0, 1], [1, 0]], [0.5, 1.5]), "too little risk"),
-        (lambda: aiyagari_equilibrium(*RISKY, b=200), "No interest rate clears.*natural limit"),
-        (lambda: huggett_equilibrium(**HUGGETT, gamma=2, b=-1), "no price .* Choose b > 0"),
+        (lambda: huggett_equilibrium([[0.5, 0.5]] * 2, [0, 1], **LOOSE), "supply jumps past"),
+        (
+            lambda: huggett_equilibrium(**HUGGETT, gamma=2, b=-1),
+            "no price .* Choose b > 0.*pass b = 1",
+        ),
     ],
 )
 def test_market_that_does_not_clear(call, message):
@@ -80,7 +87,67 @@ def test_market_that_does_not_clear(call, message):
         call()
 
 
-@pytest.mark.parametrize("bad", [dict(alpha=1), dict(delta=8), dict(beta=1), dict(gamma=-1)])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        dict(alpha=1),
+        dict(alpha=0.999),
+        dict(delta=8),
+        dict(beta=1),
+        dict(gamma=-1),
+        dict(productivity=0),
+        dict(labour=-1),
+    ],
+)
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match="{} = {}".format(*next(iter(bad.items())))):
         aiyagari_equilibrium(*RISKY, **bad)
+
+
+@pytest.mark.parametrize("name", ECONOMIES)
+def test_economies_at_the_edges(name):
+    case = ECONOMIES[name]
+    find = aiyagari_equilibrium if case["economy"] == "aiyagari" else huggett_equilibrium
+    found = find(**case["parameters"] | {"b": float(case["parameters"].get("b", 0))})
+    assert found.r == pytest.approx(case["r"], abs=1e-5)
+    assert abs(found.excess_demand) < 1e-5 * found.household.solution.cp.cash.mean()
+
+
+@pytest.mark.parametrize("b", [200, 1e6, math.inf])
+def test_natural_limit_takes_over_from_a_looser_one(b):
+    chain = income_process(0.9, 0.4, 7, "tauchen")
+    found = aiyagari_equilibrium(*chain, gamma=3, b=b)
+    assert found.r == pytest.approx(0.0258, abs=5e-5)
+    assert found.household.solution.cp.b == pytest.approx(found.w * chain[1].min() / found.r)
+
+
+@pytest.mark.parametrize(("rho", "sigma"), [(0.9, 0.4), (0, 0.2), (0, 0.05), (0, 0.02), (0.9, 0.02)])
+def test_households_error_bar_is_honest_however_steep_supply_is(rho, sigma):
+    household = aiyagari_equilibrium(*income_process(rho, sigma, 3)).household
+    finer = steady_state(household.solution.cp, rtol=household.error / household.mean_assets / 10)
+    assert abs(finer.mean_assets - household.mean_assets) <= 2 * household.error
+
+
+def test_gap_from_full_insurance_shrinks_with_the_variance():
+    gaps = [1 / 0.96 - 1 - aiyagari_equilibrium(*income_process(0, s, 3)).r for s in (0.02, 0.04)]
+    assert gaps[1] / gaps[0] == pytest.approx(4, rel=0.1)
+
+
+def test_productivity_scales_quantities_and_labour_is_the_firms(capsys):
+    base = aiyagari_equilibrium(*RISKY)
+    rich = aiyagari_equilibrium(*RISKY, productivity=2, verbose=True)
+    assert "excess supply" in capsys.readouterr().out
+    assert rich.r == pytest.approx(base.r, abs=1e-6)
+    assert [rich.K / base.K, rich.w / base.w] == pytest.approx([2 ** (1 / 0.64)] * 2, rel=1e-4)
+    more = aiyagari_equilibrium(*RISKY, labour=1.5)
+    assert more.r == pytest.approx(0.36 * (more.K / 1.5) ** -0.64 - 0.08) and more.r > base.r
+
+
+def test_negative_rate_with_zero_income():
+    Pi, z = [[0.5, 0.5], [0.1, 0.9]], [0, 1]
+    found = huggett_equilibrium(Pi, z, beta=0.96, gamma=2, b=1)
+    below, above = (
+        steady_state(ConsumerProblem(r, 0.96, Pi, z, 1 / (1 + r), gamma=2), rtol=1e-6).mean_assets
+        for r in (found.r - 1e-5, found.r + 1e-5)
+    )
+    assert found.r < 0 and below < 0 < above

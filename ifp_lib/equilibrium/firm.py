@@ -1,0 +1,49 @@
+"""A competitive firm with Cobb-Douglas technology."""
+
+import math
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from .. import _checks as check
+from .._checks import Array
+
+Level = TypeVar("Level", float, Array)  # one number, or one for each date
+MOST_DIGITS = 100  # of capital per worker, so that its powers stay in floating-point range
+
+
+@dataclass(frozen=True)
+class Firm(Generic[Level]):
+    """It makes ``productivity * K**alpha * labour**(1 - alpha)``, and pays marginal products."""
+
+    alpha: float
+    delta: float
+    productivity: Level
+    labour: float
+
+    def output(self, K: Level) -> Level:
+        return self.productivity * K**self.alpha * self.labour ** (1 - self.alpha)
+
+    def rate(self, K: Level) -> Level:
+        return self.alpha * self.output(K) / K - self.delta
+
+    def wage(self, K: Level) -> Level:
+        return (1 - self.alpha) * self.output(K) / self.labour
+
+    def demand(self: "Firm[float]", r: float) -> float:
+        """Return the capital whose net marginal product is ``r``."""
+        digits = math.log10(self.alpha * self.productivity / (r + self.delta)) / (1 - self.alpha)
+        if abs(digits) > MOST_DIGITS:
+            raise ValueError(
+                f"alpha = {self.alpha:g} and productivity = {self.productivity:g} give about "
+                f"1e{digits:.0f} units of capital per worker, which is out of range. Lower alpha, "
+                f"or choose productivity near {(r + self.delta) / self.alpha:.2g}."
+            )
+        return self.labour * 10**digits
+
+
+def checked_firm(alpha: float, delta: float, productivity: float, labour: float) -> Firm[float]:
+    alpha, delta = check.number("alpha", alpha, 0, 1), check.number("delta", delta)
+    if not 0 <= delta <= 1:
+        raise ValueError(f"delta = {delta:g} is not a share of capital. Choose 0 <= delta <= 1.")
+    productivity = check.number("productivity", productivity, above=0)
+    return Firm(alpha, delta, productivity, check.number("labour", labour, above=0))
