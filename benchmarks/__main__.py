@@ -2,10 +2,10 @@
 
 import sys
 
-from . import honesty, loops, peer, scale
+from . import economies, honesty, loops, peer, scale
 
 PARTS = dict(loops=loops.run, peer=peer.run)
-PARTS |= dict(grids=scale.grids, start=scale.start, equilibria=scale.equilibria)
+PARTS |= dict(grids=scale.grids, start=scale.start, equilibria=economies.run)
 ON_REQUEST = dict(honesty=honesty.run)  # it takes many minutes
 
 known = PARTS | ON_REQUEST

@@ -21,7 +21,7 @@ TOLERANCES = (1e-3, 1e-4, 1e-5)
 
 def _chain(rng: np.random.Generator) -> tuple[Array, Array]:
     n, rare, stay = int(rng.integers(2, 7)), 10 ** rng.uniform(-5, -2), rng.uniform(0, 0.9)
-    match rng.integers(6):
+    match rng.integers(7):
         case 0:
             rho = float(rng.choice([-0.5, 0, 0.5, 0.9, 0.97, 0.995]))
             return income_process(rho, rng.uniform(0.05, 1.2), int(rng.choice([2, 3, 7, 11, 31])))
@@ -34,6 +34,9 @@ def _chain(rng: np.random.Generator) -> tuple[Array, Array]:
         case 4:  # a rare, very high income
             Pi = [[0.9, 0.1, 0], [0.1, 0.9 - rare, rare], [0, 1 - stay, stay]]
             return np.array(Pi), np.array([0.5, 1, 10 ** rng.uniform(1, 3.3)])
+        case 5:  # no income at all in one state, which not every state can reach
+            Pi = [[stay, 1 - stay, 0], [10 * rare, 0.8 - 10 * rare, 0.2], [0, 0.3, 0.7]]
+            return np.array(Pi), np.array([0, 1, rng.uniform(1, 3)])
         case _:  # an income near zero
             Pi = [[stay, 1 - stay], [10 * rare, 1 - 10 * rare]]
             return np.array(Pi), np.array([10 ** rng.uniform(-8, -1), 1])
@@ -49,6 +52,8 @@ def hard_model(seed: int) -> ConsumerProblem:
     r = (1 - impatience) / beta - 1
     reach = z.min() / abs(r) * (1 - 10 ** rng.uniform(-5, 0))  # up to the natural limit
     b = float(rng.choice([0, 0, reach, -min(reach, 2 * z.mean())]))
+    if r > 0 and rng.random() < 0.25:
+        b = z.min() / r
     return ConsumerProblem(r, beta, Pi, z, b, z.max() - b, gamma=gamma)
 
 
@@ -64,7 +69,7 @@ def run() -> None:
     for seed in range(MODELS):
         try:
             results = [steady_state(hard_model(seed), rtol=rtol) for rtol in TOLERANCES]
-        except ConvergenceError as error:
+        except (ConvergenceError, ValueError) as error:  # some models have no solution
             print(f"model {seed}: {error}")
             refused += 1
             continue

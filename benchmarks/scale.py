@@ -1,4 +1,4 @@
-"""Large grids, starting up, and the published equilibria."""
+"""Large grids, and starting up."""
 
 import os
 import subprocess
@@ -43,18 +43,3 @@ def start() -> None:
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             task = partial(subprocess.run, command, env=environment, check=True)
             row(f"`{call}`", duration(seconds(task, 1)), duration(seconds(task, 3)))
-
-
-def equilibria() -> None:
-    tables = load("published.json")
-
-    def solve_all() -> None:
-        for cell in tables["aiyagari_r_percent"]:
-            chain = ifp_lib.income_process(cell["rho"], cell["sigma"], 7, "tauchen")
-            ifp_lib.aiyagari_equilibrium(*chain, gamma=cell["gamma"])
-        for cell in tables["huggett_bond_price"]:
-            income = [[0.5, 0.5], [0.075, 0.925]], [0.1, 1]
-            ifp_lib.huggett_equilibrium(*income, beta=0.99322, gamma=cell["gamma"], b=cell["b"])
-
-    heading("Equilibria", "Task", "Time")
-    row("Aiyagari's 24 and Huggett's 8", duration(seconds(solve_all, 2)))

@@ -15,6 +15,17 @@ def race(slow: Callable[[], object], fast: Callable[[], object], rounds: int) ->
     return [min(column) for column in zip(*times, strict=True)]
 
 
+def least_size(enough: Callable[[int], bool], low: int = 25) -> int:
+    """Return a size of grid that is ``enough``, within 5% of one that is not."""
+    high = 2 * low
+    while not enough(high):
+        low, high = high, 2 * high
+    while high > 1.05 * low + 1:
+        middle = round((low * high) ** 0.5)
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
+
+
 def heading(title: str, *columns: str) -> None:
     print(f"\n{title}\n")
     row(*columns)
