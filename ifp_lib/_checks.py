@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._records import Default
-
 Array = NDArray[np.float64]
 
 MAX_GRID = 1_000_000
@@ -72,8 +70,8 @@ def rate_hint(r: float) -> str:
 
 
 def unused(name: str, x: Any, harmless: Collection[float | None], beside: str) -> None:
-    """Refuse an argument that ``beside`` overrides, unless it is a default or ``harmless``."""
-    if isinstance(x, Default) or (x is None and None in harmless):
+    """Refuse an argument that ``beside`` overrides, unless its value is ``harmless``."""
+    if x is None and None in harmless:
         return
     known = [value for value in harmless if value is not None]
     if not (isinstance(x, numbers.Real) and any(math.isclose(x, value) for value in known)):

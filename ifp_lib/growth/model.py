@@ -95,7 +95,8 @@ class GrowthModel(Model):
 
         self.u, self.du, _, self.gamma = make_utility(u, du, gamma, GRID_MIN, self.grid_max)
         self.f, self.df = _production(self.alpha, f, df, self.grid_max)
-        if f is not None and not np.allclose(self.f(self.grid), self.grid**self.alpha, atol=0):
+        chosen = f is not None and not isinstance(alpha, Default)  # not handed on by replace
+        if chosen and not np.allclose(self.f(self.grid), self.grid**self.alpha, atol=0):
             check.unused("alpha", alpha, (ALPHA,), "f")
         self._concave = not len(Interpolant(self.grid, self.f(self.grid)).convex_knots())
         self._given = {"gamma": gamma, "seed": _KeptSeed(seed), "u": u, "du": du, "f": f, "df": df}
@@ -134,7 +135,8 @@ def _draws(
     if normals is None:
         return check.generator(seed).standard_normal(check.count("shock_size", size, 1, most))
     draws = check.vector("normals", normals, 1, most)
-    check.unused("shock_size", size, (SHOCK_SIZE, len(draws)), "normals")
+    if not isinstance(size, Default):
+        check.unused("shock_size", size, (SHOCK_SIZE, len(draws)), "normals")
     return draws
 
 

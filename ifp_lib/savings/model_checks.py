@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array
+from .._records import Default
 
 SAME_LIMIT = 1e-12  # a limit this close to the natural one, relative to its size, is that one
 GRID_MAX, GRID_SIZE = 16, 50  # of the default grid
@@ -63,8 +64,10 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
         grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
     else:
         grid = check.vector("asset_grid", given, 2, limit)
-        check.unused("grid_max", top, (GRID_MAX, grid[-1]), "asset_grid")
-        check.unused("grid_size", size, (GRID_SIZE, len(grid)), "asset_grid")
+        if not isinstance(top, Default):  # as it is when replace hands it on
+            check.unused("grid_max", top, (GRID_MAX, grid[-1]), "asset_grid")
+        if not isinstance(size, Default):
+            check.unused("grid_size", size, (GRID_SIZE, len(grid)), "asset_grid")
         rounding = 1e-12 * (abs(b) + np.ptp(grid))
         if -rounding <= grid[0] - bottom <= rounding + NUDGE * min(np.ptp(grid), 10):
             grid[0] = bottom
