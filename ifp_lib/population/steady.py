@@ -16,6 +16,7 @@ from .long_run import LongRun, first_look, fitted_top, solve_with_room
 FIRST_SIZE = 60  # on fewer points, errors do not yet follow their law
 CAKE_SIZE = 1000  # for the policy alone, where the long run is known
 LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000  # about a gigabyte of memory
+CHEAP_CELLS, CHEAP_SIZE = 2000, 960  # a smaller grid would cost accuracy, and save little time
 STOPPING_SHARE = 0.02  # of the target, set aside for having stopped each iteration
 ROUNDING = 1e-14  # relative to the largest assets
 HOPELESS = 8  # a forecast this far past the largest grid will not be proved wrong
@@ -100,6 +101,8 @@ def refine(answer: LongRun, rtol: float, progress: Progress) -> tuple[LongRun, f
                 return answer, error
         _check_within_reach(answer, error, rtol)
         size = next_size(size, shortfall)
+        if len(means) == GRIDS - 1:  # the next may be the last
+            size = max(size, min(CHEAP_CELLS // len(cp.z_vals), CHEAP_SIZE))
 
 
 def largest_size(cp: ConsumerProblem) -> int:
