@@ -1,5 +1,6 @@
 """Equilibria, against sequence-jacobian's household inside SciPy's brentq."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -76,13 +77,13 @@ class Economy(NamedTuple):
 
 
 def run() -> None:
-    quarterly = dict(beta=0.99, gamma=2, delta=0.025)
+    quarterly = partial(Economy, beta=0.99, gamma=2, delta=0.025)
     economies = {
         "persistent": Economy(*income_process(0.9, 0.4, 7, "tauchen")),
         "mild": Economy(*income_process(0.6, 0.2, 7, "tauchen")),
         "mild, IID, log utility": Economy(*income_process(0, 0.2, 7, "tauchen"), gamma=1),
-        "quarterly": Economy(*income_process(0.97, 0.4, 7), **quarterly),
-        "quarterly, short shocks": Economy(*income_process(0.5, 0.23, 5), **quarterly),
+        "quarterly": quarterly(*income_process(0.97, 0.4, 7)),
+        "quarterly, short shocks": quarterly(*income_process(0.5, 0.23, 5)),
     }
     heading(
         "Equilibria, and the peer on the smallest grid that gets r within 1e-5",
@@ -100,12 +101,15 @@ def run() -> None:
 
 def _slow_economies(unit: float) -> None:
     heading("Economies at the edges", "Economy", "Time", "Times the persistent one")
-    solvers = {"aiyagari": aiyagari_equilibrium, "huggett": huggett_equilibrium}
-    tasks = {}
+    solvers: dict[str, Callable[..., object]] = {
+        "aiyagari": aiyagari_equilibrium,
+        "huggett": huggett_equilibrium,
+    }
+    tasks: dict[str, Callable[[], object]] = {}
     for name, case in load("edges.json").items():
         if "economy" in case:
             parameters = case["parameters"] | {"b": float(case["parameters"].get("b", 0))}
-            tasks[name] = partial(solvers[case["economy"]], **parameters)  # type: ignore[arg-type]
+            tasks[name] = partial(solvers[case["economy"]], **parameters)
     for gamma in (1, 5):
         chain = income_process(0, 0.02, 7, "tauchen")
         tasks[f"IID, sigma = 0.02, gamma = {gamma}"] = partial(

@@ -87,7 +87,7 @@ def make_market(
     demand: Callable[[float], float],
     lowest: float,
 ) -> Market:
-    beta, gamma = check.number("beta", beta, 0, 1), check.number("gamma", gamma, 0)
+    beta, gamma = check.discount_factor(beta), check.number("gamma", gamma, 0)
     if not terms(1 / beta - 1).incomes @ long_run_shares(Pi) > 0:
         raise ValueError("z_vals is 0 in the long run, so there is no economy. Add some income.")
     return Market(Pi, beta, gamma, terms, demand, lowest)

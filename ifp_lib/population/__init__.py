@@ -8,5 +8,5 @@ distribution  its statistics
 long_run      policy and distribution on one grid, wide enough for everyone
 steady        the same on finer and finer grids, until the error is small
 
-``fast_population`` holds no economics, and only makes the same answer come sooner.
+``fast_population`` and ``direct`` hold no economics, and only make the same answer come sooner.
 """

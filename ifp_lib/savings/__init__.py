@@ -1,4 +1,4 @@
-"""One household: the lectures on optimal savings and on borrowing limits.
+"""One household: the lectures on optimal savings, borrowing limits and spending.
 
 Read in this order:
 
@@ -7,8 +7,11 @@ income      income as a Markov chain
 operators   the Bellman operator T and the Coleman operator K
 egm         one step of the endogenous grid method
 solvers     iterating any of the three
-solution    the answer, and its Euler errors
+solution    the answer, its MPC and its Euler errors
+value       the lifetime utility of following it
 simulation  one household's life
+conditions  when there is no solution
 
-``fast_egm`` holds no economics, and only makes the same answer come sooner.
+The rest holds no economics. ``fast_egm`` makes the same answer come sooner, ``wide`` extends
+it to the very rich, and ``model_checks``, ``income_checks`` and ``labels`` read the input.
 """

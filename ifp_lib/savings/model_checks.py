@@ -10,6 +10,7 @@ from .._checks import Array
 from .._records import Default
 
 SAME_LIMIT = 1e-12  # a limit this close to the natural one, relative to its size, is that one
+TYPED_LIMIT = 1e-9  # as is one this far beyond it, such as its first ten digits
 GRID_MAX, GRID_SIZE = 16, 50  # of the default grid
 NUDGE = 1e-7  # of a grid's width, up to 10: people start this far above the limit to avoid log(0)
 
@@ -30,7 +31,7 @@ def checked_limit(b: float, r: float, z_min: float) -> float:
             f"b = inf asks for the natural limit min(z_vals) / r, which needs r > 0, but "
             f"r = {r:g}. Choose a finite b."
         )
-    if b == math.inf or (r != 0 and math.isclose(r * b, z_min, rel_tol=SAME_LIMIT)):
+    if b == math.inf or (r != 0 and -SAME_LIMIT * z_min <= r * b - z_min <= TYPED_LIMIT * z_min):
         return float(z_min / r) + 0.0  # never minus zero
     if r * b > z_min and r > 0:
         raise ValueError(

@@ -148,10 +148,10 @@ def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
     assets = (cp.asset_grid[1:] + cp.asset_grid[:-1]) / 2 if a is None else check.array("a", a)
     cash, today = solution._cash_and_states(np.atleast_1d(assets)[..., None], states)
     c = solution._policy(cash, today)
-    weights, expected = cp.beta * cp.R * cp.Pi, np.zeros_like(c)
-    for j in states:
+    weights, expected = cp.beta * cp.R * cp.Pi, np.zeros(c.shape)
+    for j in range(len(states)):
         cash_next = cp.R * (cash - c) + cp._net_income[j]
-        expected += weights[:, j] * cp.du(solution._policy(cash_next, j))
+        expected += weights[:, j] * cp.du(solution._policy(cash_next, np.array(j)))
     wanted = np.minimum(cp.du_inverse(expected), cash)
     return np.abs(wanted - c) / np.where(c > 0, c, cp._least_c)
 

@@ -121,7 +121,9 @@ def test_natural_limit_takes_over_from_a_looser_one(b):
     assert found.household.solution.cp.b == pytest.approx(found.w * chain[1].min() / found.r)
 
 
-@pytest.mark.parametrize(("rho", "sigma"), [(0.9, 0.4), (0, 0.2), (0, 0.05), (0, 0.02), (0.9, 0.02)])
+@pytest.mark.parametrize(
+    ("rho", "sigma"), [(0.9, 0.4), (0, 0.2), (0, 0.05), (0, 0.02), (0.9, 0.02)]
+)
 def test_households_error_bar_is_honest_however_steep_supply_is(rho, sigma):
     household = aiyagari_equilibrium(*income_process(rho, sigma, 3)).household
     finer = steady_state(household.solution.cp, rtol=household.error / household.mean_assets / 10)
