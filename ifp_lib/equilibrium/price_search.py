@@ -19,7 +19,8 @@ LOOSEST_LOGIT = 0.05  # households are reported too, so they must be decent even
 RTOL = 1e-3  # for the iterations at each trial, which do far better than this
 FIRST_SLOPE = 1.0  # of the gap in the logit: supply varies about inversely with 1 - beta R
 LONGEST_STEP = 2.0  # in the logit: to about a seventh of the distance from either end
-JUMP = 100  # a gap with a slope above this has jumped, or is noise
+STEEPEST = 1e7  # a gap with a slope above this has jumped, or is noise
+NOISE = 1e-4  # the most that the iterations can leave in the gap
 CLOSEST = 1e-8  # a rate nearer than this to an end of its range cannot be told from it
 ROOM = 8  # grids reach at least this many times demand, which is what the mean will come to
 
@@ -66,12 +67,6 @@ def clear(market: Market, progress: Progress) -> tuple[float, SteadyState]:
         shortfall = grid_error(roots) / _allowed_error(market, trial.r)
 
     trial = search.secant(trial, FINAL_GAP)
-    if abs(trial.gap) > JUMP * FINAL_GAP:
-        raise search.failure(
-            trial,
-            "where supply jumps past demand, as it can at r = 0 if the lowest income is 0 and the "
-            "natural limit replaces b. Lower b, or raise that income",
-        )
     gap_error = trial.slope * grid_error(roots) + FINAL_GAP
     error = gap_error * market.supply_per_gap(trial.households)
     return trial.r, with_error_bar(trial.households, error)
@@ -111,7 +106,8 @@ class Search:
         last_gap = math.inf
         while abs(trial.gap) > tol:
             low, high = (trial.logit, high) if trial.gap < 0 else (low, trial.logit)
-            if (high - low) * JUMP < tol:
+            if (high - low) * STEEPEST < tol:
+                self._check_for_jump(trial)
                 break
             logit = min(max(trial.root, trial.logit - LONGEST_STEP), trial.logit + LONGEST_STEP)
             slow = abs(trial.gap) > abs(last_gap) / 2
@@ -141,12 +137,20 @@ class Search:
             ) from cause
         return self._record(households, near.slope, size)
 
-    def failure(self, trial: Trial, where: str) -> ConvergenceError:
+    def _failure(self, trial: Trial, where: str) -> ConvergenceError:
         return ConvergenceError(
             "No interest rate clears the market. The excess supply of assets is still "
             f"{self.market.excess_supply(trial.households):.4g} at r = {trial.r:.6g}, and the "
             f"search ends {where}."
         )
+
+    def _check_for_jump(self, trial: Trial) -> None:
+        if abs(trial.gap) > NOISE:
+            raise self._failure(
+                trial,
+                "where supply jumps past demand, as it can at r = 0 if the lowest income is 0 and "
+                "the natural limit replaces b. Lower b, or raise that income",
+            )
 
     def _record(self, households: LongRun, slope: float, size: int) -> Trial:
         cp, excess = households.cp, self.market.excess_supply(households)
@@ -156,17 +160,17 @@ class Search:
     def _feasible_rate(self, r: float, near: Trial) -> float:
         """Return ``r``, or a rate on the way to it at which the households' problem makes sense."""
         if r > self.market.highest - CLOSEST:
-            raise self.failure(
+            raise self._failure(
                 near,
                 f"within {CLOSEST:g} of 1 / beta - 1. Households face too little risk for r to be "
                 "told apart from that rate: add some, or lower b",
             )
         if r < self.market.lowest + CLOSEST:
             cure = "Raise b, or lower income risk or gamma"
-            raise self.failure(near, f"at the lowest possible rate. {cure}")
+            raise self._failure(near, f"at the lowest possible rate. {cure}")
         while not self.market.is_feasible(r):
             r = (r + near.r) / 2
             if abs(r - near.r) < CLOSEST:
                 cure = "Raise b or the lowest income"
-                raise self.failure(near, f"where the poorest can no longer get by. {cure}")
+                raise self._failure(near, f"where the poorest can no longer get by. {cure}")
         return r

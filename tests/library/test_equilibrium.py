@@ -153,3 +153,9 @@ def test_negative_rate_with_zero_income():
         for r in (found.r - 1e-5, found.r + 1e-5)
     )
     assert found.r < 0 and below < 0 < above
+
+
+def test_steep_market_is_not_taken_for_a_jump():
+    found = huggett_equilibrium([[0.5, 0.5]] * 2, [1e-5, 1], **LOOSE)
+    cp = found.household.solution.cp
+    assert 0 < found.r < 1e-5 and cp.c_min == 0 and abs(found.excess_demand) < 1e-4

@@ -55,4 +55,4 @@ def test_elimination_finds_what_sweeps_do(seed):
     solution = solve(random_problem(seed), "egm")
     cp, swept = solution.cp, stationary_distribution(solution).mass
     step = inverse_step(locate(cp.asset_grid + cp.b, (cp.cash - solution.c).T.copy()), cp.Pi)
-    assert step(step(np.ones(swept.T.shape))).T == pytest.approx(swept, abs=1e-8)
+    assert pytest.approx(swept, abs=1e-8) == step(step(np.ones(swept.T.shape))).T
