@@ -82,6 +82,7 @@ sphinx:
       - lectures/explorer
       - lectures/optgrowth
       - lectures/equilibrium
+      - lectures/spending
       - lectures/accuracy
     latex_domain_indices: false
     latex_elements:

@@ -69,14 +69,17 @@ class Market:
 
     def gap(self, answer: LongRun) -> float:
         """Return about log(supply / demand), in a form that allows either to be zero."""
-        cp = answer.cp
-        unit = float(cp._shares @ cp.z_vals)
+        cp, unit = answer.cp, self._unit(answer.cp)
         supply, demand = answer.mean_assets + cp.b, self.demand(cp.r) + cp.b
         return math.asinh(supply / unit) - math.asinh(demand / unit)
 
     def supply_per_gap(self, answer: LongRun) -> float:
-        cp = answer.cp
-        return math.hypot(answer.mean_assets + cp.b, cp._shares @ cp.z_vals)
+        return math.hypot(answer.mean_assets + answer.cp.b, self._unit(answer.cp))
+
+    def _unit(self, cp: ConsumerProblem) -> float:
+        """Return mean income, or demand if that is less, so that a tiny market still counts."""
+        income, demand = float(cp._shares @ cp.z_vals), self.demand(cp.r) + cp.b
+        return demand if 0 < demand < income else income
 
 
 def make_market(

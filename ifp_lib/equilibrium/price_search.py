@@ -19,8 +19,8 @@ LOOSEST_LOGIT = 0.05  # households are reported too, so they must be decent even
 RTOL = 1e-3  # for the iterations at each trial, which do far better than this
 FIRST_SLOPE = 1.0  # of the gap in the logit: supply varies about inversely with 1 - beta R
 LONGEST_STEP = 2.0  # in the logit: to about a seventh of the distance from either end
-STEEPEST = 1e7  # a gap with a slope above this has jumped, or is noise
-NOISE = 1e-4  # the most that the iterations can leave in the gap
+NARROWEST = 1e-13  # a gap that is left in so narrow a bracket has jumped, or is noise
+NOISE = 1e-2  # the most that the iterations can leave in the gap
 CLOSEST = 1e-8  # a rate nearer than this to an end of its range cannot be told from it
 ROOM = 8  # grids reach at least this many times demand, which is what the mean will come to
 
@@ -67,8 +67,8 @@ def clear(market: Market, progress: Progress) -> tuple[float, SteadyState]:
         shortfall = grid_error(roots) / _allowed_error(market, trial.r)
 
     trial = search.secant(trial, FINAL_GAP)
-    gap_error = trial.slope * grid_error(roots) + FINAL_GAP
-    error = gap_error * market.supply_per_gap(trial.households)
+    error = trial.slope * grid_error(roots) * market.supply_per_gap(trial.households)
+    error += FINAL_GAP * trial.households.mean_cash  # for having stopped each iteration
     return trial.r, with_error_bar(trial.households, error)
 
 
@@ -106,7 +106,7 @@ class Search:
         last_gap = math.inf
         while abs(trial.gap) > tol:
             low, high = (trial.logit, high) if trial.gap < 0 else (low, trial.logit)
-            if (high - low) * STEEPEST < tol:
+            if high - low < NARROWEST:
                 self._check_for_jump(trial)
                 break
             logit = min(max(trial.root, trial.logit - LONGEST_STEP), trial.logit + LONGEST_STEP)

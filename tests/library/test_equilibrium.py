@@ -159,3 +159,10 @@ def test_steep_market_is_not_taken_for_a_jump():
     found = huggett_equilibrium([[0.5, 0.5]] * 2, [1e-5, 1], **LOOSE)
     cp = found.household.solution.cp
     assert 0 < found.r < 1e-5 and cp.c_min == 0 and abs(found.excess_demand) < 1e-4
+
+
+@pytest.mark.parametrize("b", [1e-5, 1e-7, 1e-9])
+def test_price_with_next_to_no_credit_just_deters_the_keenest_saver(b):
+    by_hand = 0.99322 * (0.075 * 0.1**-1.5 + 0.925)
+    found = huggett_equilibrium(**HUGGETT, gamma=1.5, b=b)
+    assert found.q == pytest.approx(by_hand, abs=1e-5 + 500 * b)
