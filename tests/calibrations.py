@@ -17,6 +17,25 @@ def random_problem(seed):
     return ConsumerProblem(r, beta, Pi, z, b, 40 - b, gamma=rng.choice([0.5, 1, 2, 5]))
 
 
+def random_life(seed):
+    """Arguments for a finite life with risk, retirement and mortality."""
+    rng = np.random.default_rng(seed)
+    ages, n = int(rng.integers(5, 60)), int(rng.integers(2, 5))
+    income = np.outer(rng.uniform(0.5, 2, ages), np.exp(rng.normal(0, 0.5, n)))
+    income[2 * ages // 3 :] = rng.choice([0, 0.4])
+    r, beta, gamma, a0 = rng.uniform([-0.02, 0.9, 0.5, 0], [0.08, 1.0, 5, 2])
+    return dict(
+        income=income,
+        Pi=rng.dirichlet(np.ones(n), n),
+        r=r,
+        beta=beta,
+        gamma=gamma,
+        b=rng.choice([0, 1, np.inf]),
+        survival=rng.uniform(0.9, 1, ages),
+        a0=a0,
+    )
+
+
 def hard_problems():
     many, persistent = income_process(0.9, 0.5, 31), income_process(0.98, 0.7, 5)
     rare = dict(Pi=[[0.9, 0.1, 0], [0.1, 0.8999, 1e-4], [0, 0.3, 0.7]], z_vals=[0.5, 1, 300])

@@ -5,7 +5,12 @@ reveals C. Kinks can make one pair agree by luck, so we compare three pairs.
 """
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
+
+import numpy as np
+
+from .._checks import Array
 
 GRIDS = 4  # that make the three pairs. With two pairs, a bar can be ten times too short
 AGREEMENT = 1 / 4  # values of C within this share of the largest confirm the law
@@ -19,14 +24,14 @@ MOST_GROWTH = 4  # a forecast from coarse grids is not worth a longer leap
 OVERSHOOT = 1.1  # a little too fine is cheaper than one grid more
 
 
-def grid_error(answers: dict[int, float]) -> float:
-    """Estimate the error on the finest grid, from the ``answers`` on grids of each size."""
+def grid_error(answers: Mapping[int, float | Array]) -> float:
+    """Estimate the largest error on the finest grid, from ``answers`` on grids of each size."""
     if len(answers) < GRIDS - 1:
         return math.inf
     sizes = list(answers)[-GRIDS:]
-    constants = [(answers[m] - answers[n]) / (m**-2 - n**-2) for m, n in pairwise(sizes)]
-    largest = max(map(abs, constants))
-    confirmed = max(constants) - min(constants) <= AGREEMENT * largest
+    constants = np.array([(answers[m] - answers[n]) / (m**-2 - n**-2) for m, n in pairwise(sizes)])
+    largest = float(np.abs(constants).max())
+    confirmed = (constants.max(axis=0) - constants.min(axis=0)).max() <= AGREEMENT * largest
     margin = MARGIN_IF_CONFIRMED if confirmed else MARGIN_IF_ERRATIC
     return margin * largest / sizes[-1] ** 2
 

@@ -35,3 +35,8 @@ def extended_grid(grid: Array, longer: Array) -> Array:
     """Return ``grid``, continued by the points of ``longer`` that lie clearly above it."""
     half_gap = (grid[-1] - grid[-2]) / 2
     return np.concatenate((grid, longer[longer > grid[-1] + half_gap]))
+
+
+def resampled(grid: Array, size: int) -> Array:
+    """Return ``size`` points with the same ends as ``grid``, and crowded in the same way."""
+    return np.interp(np.linspace(0, len(grid) - 1, size), np.arange(len(grid)), grid)

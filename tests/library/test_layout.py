@@ -20,6 +20,7 @@ FLOORS = [
     "savings",
     "population",
     "equilibrium",
+    "dynamics",
 ]
 MODULES = sorted(set(ROOT.glob("ifp_lib/**/*.py")) - {ROOT / "ifp_lib/__init__.py"})
 

@@ -1,0 +1,12 @@
+"""Households in time: the lectures on the life cycle and on transitions.
+
+Read in this order:
+
+passes      the two plain steps, run backward through the dates and then forward
+lives       a life with an end
+paths       an endless life, after news of a changing world
+fake_news   the derivatives of such a path
+economy     the path of prices that clears Aiyagari's market at every date
+
+``inputs`` holds no economics, and only reads the arguments.
+"""
