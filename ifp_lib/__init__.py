@@ -1,4 +1,4 @@
-"""Optimal savings: the income fluctuation problem, its long run, and its equilibria.
+"""Optimal savings: the income fluctuation problem, its long run, equilibria and paths.
 
 The names below, and those of :mod:`ifp_lib.growth`, are the public interface.
 Arrays over the state space have shape ``(grid size, number of income states)``.
@@ -6,6 +6,10 @@ Arrays over the state space have shape ``(grid size, number of income states)``.
 
 from . import growth
 from ._checks import ConvergenceError
+from .dynamics.economy import AiyagariTransition, aiyagari_transition
+from .dynamics.fake_news import Jacobian, jacobian
+from .dynamics.lives import LifeCycle, life_cycle
+from .dynamics.paths import Transition, transition
 from .equilibrium.economies import (
     AiyagariEquilibrium,
     HuggettEquilibrium,
@@ -24,13 +28,18 @@ from .savings.solvers import solve
 
 __all__ = [
     "AiyagariEquilibrium",
+    "AiyagariTransition",
     "ConsumerProblem",
     "ConvergenceError",
     "Distribution",
     "HuggettEquilibrium",
+    "Jacobian",
+    "LifeCycle",
     "Solution",
     "SteadyState",
+    "Transition",
     "aiyagari_equilibrium",
+    "aiyagari_transition",
     "bellman_operator",
     "coleman_operator",
     "compute_asset_series",
@@ -39,7 +48,10 @@ __all__ = [
     "huggett_equilibrium",
     "income_process",
     "initialize",
+    "jacobian",
+    "life_cycle",
     "solve",
     "stationary_distribution",
     "steady_state",
+    "transition",
 ]

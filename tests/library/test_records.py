@@ -19,6 +19,10 @@ RECORDS = {
     "steady state": lambda: steady_state(CP),
     "aiyagari": lambda: ifp_lib.aiyagari_equilibrium(CP.Pi, CP.z_vals, gamma=5),
     "huggett": lambda: ifp_lib.huggett_equilibrium(CP.Pi, CP.z_vals, beta=0.96, gamma=2, b=1),
+    "life": lambda: ifp_lib.life_cycle([1, 2, 0]),
+    "transition": lambda: ifp_lib.transition(steady_state(CP), transfer=[1, 0], T=5),
+    "jacobian": lambda: ifp_lib.jacobian(steady_state(CP), "r", T=5),
+    "economy's path": lambda: ifp_lib.aiyagari_transition(RECORDS["aiyagari"](), [1], T=5),
     "growth model": growth.GrowthModel,
     "growth solution": lambda: growth.solve(growth.GrowthModel(grid_size=20)),
 }

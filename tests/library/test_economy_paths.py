@@ -1,0 +1,82 @@
+"""Aiyagari's economy after a shock."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from booktools.checks import load
+from ifp_lib import (
+    aiyagari_equilibrium,
+    aiyagari_transition,
+    income_process,
+    steady_state,
+    transition,
+)
+
+KNOWN, DATES, t = load("paths.json")["economy"], [0, 1, 2, 5, 10, 20, 50], np.arange(300)
+
+
+@cache
+def economy(b=0, productivity=1):
+    return aiyagari_equilibrium(
+        *income_process(0.9, 0.4, 5), gamma=3, b=b, productivity=productivity
+    )
+
+
+def test_path_against_the_reference_solver():
+    size, decay = KNOWN["productivity"]
+    start = aiyagari_equilibrium(**KNOWN["parameters"])
+    path = aiyagari_transition(start, 1 + size * decay**t)
+    assert len(path.r) == 300 and path.K[0] == start.K
+    assert path.r[DATES] == pytest.approx(KNOWN["r"], abs=2e-5)
+    assert path.K[DATES] == pytest.approx(KNOWN["K"], rel=2e-4)
+    assert path.C[DATES] == pytest.approx(KNOWN["C"], rel=2e-5)
+
+
+def test_no_shock_gives_a_flat_path():
+    path = aiyagari_transition(economy(), [1], T=20)
+    assert path.r == pytest.approx(np.full(20, economy().r), abs=1e-8)
+
+
+@pytest.mark.parametrize("b", [0, 1])
+@pytest.mark.parametrize(
+    "shock", [1 - 0.2 * 0.9**t, [0.8], [1, 1, 1.2]], ids=["slump", "fall", "rise"]
+)
+def test_households_choose_the_capital_that_firms_use(shock, b):
+    start = economy(b, productivity=2)
+    path = aiyagari_transition(start, shock)
+    Z = 2 * np.append(shock, np.full(300 - len(shock), shock[-1]))
+    assert pytest.approx(Z * path.K**0.36) == path.Y and path.w == pytest.approx(0.64 * path.Y)
+    assert path.r == pytest.approx(0.36 * path.Y / path.K - 0.08)
+    assert path.C[:-1] + path.K[1:] == pytest.approx((path.Y + 0.92 * path.K)[:-1])
+    assert path.r[-1] == pytest.approx(economy(b, Z[-1]).r, abs=2e-5)
+    households = steady_state(start.household.solution.cp, rtol=1e-5)
+    supplied = transition(households, r=path.r, income=path.w / start.w).assets
+    assert supplied[:-1] == pytest.approx(path.K[1:], rel=4e-4)
+
+
+def test_horizon_too_short_is_lengthened():
+    short, long = (aiyagari_transition(economy(), [0.9, 1], T) for T in (5, 400))
+    assert len(short.r) > 5 and short.r == pytest.approx(long.r[: len(short.r)], abs=2e-5)
+
+
+def test_natural_limit_allows_good_news_but_not_bad():
+    assert aiyagari_transition(economy(math.inf), [1.02, 1]).K[1] > economy(math.inf).K
+    with pytest.raises(ValueError, match="At date 0 the poorest household could not repay"):
+        aiyagari_transition(economy(math.inf), [0.9, 1])
+
+
+@pytest.mark.parametrize(
+    ("productivity", "message"),
+    [
+        ([], "productivity is empty"),
+        ([0.01, 0], r"productivity\[1\] = 0.*add 1"),
+        ([np.nan], "productivity contains nan"),
+        (np.ones(400), "more than T = 300"),
+    ],
+)
+def test_bad_path_is_refused(productivity, message):
+    with pytest.raises(ValueError, match=message):
+        aiyagari_transition(economy(), productivity)

@@ -1,0 +1,121 @@
+"""Finite lives, against closed forms, an independent solver, and the endless life."""
+
+import math
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from booktools.checks import load
+from ifp_lib import ConsumerProblem, income_process, life_cycle, steady_state
+from tests.calibrations import random_life
+
+KNOWN = load("paths.json")["life cycle"]
+SEEDS = range(8)
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-4, 1e-5])
+def test_error_bar_against_the_reference_solver(rtol):
+    life, ages = life_cycle(**KNOWN["parameters"], rtol=rtol), KNOWN["ages"]
+    assert life.mean_assets[ages] == pytest.approx(KNOWN["mean_assets"], abs=2 * life.error)
+    assert life.mean_consumption[ages] == pytest.approx(KNOWN["mean_consumption"], abs=life.error)
+    assert life.error <= rtol * (1.03 * life.mean_assets.mean() + 1.5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_life_without_risk_meets_its_closed_form(seed):
+    rng = np.random.default_rng(seed)
+    income, alive = rng.uniform(0, 2, 50), rng.uniform(0.9, 1, 49)
+    r, beta, gamma, a0 = rng.uniform([-0.03, 0.9, 0.5, -1], [0.1, 1.02, 5, 3])
+    life = life_cycle(income, r=r, beta=beta, gamma=gamma, b=math.inf, survival=alive, a0=a0)
+    prices = (1 + r) ** -np.arange(50)
+    shape = np.cumprod([1, *(beta * (1 + r) * alive) ** (1 / gamma)])
+    c = shape * ((1 + r) * a0 + prices @ income) / (prices @ shape)
+    assert life.mean_consumption == pytest.approx(c, rel=1e-8)
+    assert life.consumption(0, 1e6, 0) == pytest.approx(
+        c[0] + (1 + r) * (1e6 - a0) / (prices @ shape)
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_budget_holds_at_every_age_and_the_bar_is_honest(seed):
+    arguments = random_life(seed)
+    life, Pi = life_cycle(**arguments, rtol=1e-3), arguments["Pi"]
+    earned = arguments["income"] @ np.linalg.matrix_power(Pi, 5000)[0]
+    left = (1 + arguments["r"]) * life.mean_assets + earned - life.mean_consumption
+    assert left[:-1] == pytest.approx(life.mean_assets[1:], abs=1e-6)
+    assert left[-1] == pytest.approx(max(-arguments["b"], 0), abs=1e-9)
+    truth = life_cycle(**arguments, rtol=1e-5).mean_assets
+    assert life.mean_assets == pytest.approx(truth, abs=2 * life.error)
+    psi = life.distribution(3)
+    spent = life.consumption(3, psi.grid[:, None], range(len(Pi)))
+    assert np.vdot(psi.mass, spent) == pytest.approx(life.mean_consumption[3], rel=1e-6)
+
+
+def test_long_life_approaches_the_endless_one():
+    cp = ConsumerProblem(r=0.03, gamma=2, b=1)
+    life = life_cycle([cp.z_vals] * 900, Pi=cp.Pi, r=0.03, gamma=2, b=1)
+    steady = steady_state(cp, rtol=1e-5)
+    assert life.mean_assets[400] == pytest.approx(steady.mean_assets, abs=2 * life.error)
+    a = np.array([-1, 0, 3, 16, 100])
+    assert life.consumption(10, a, 0) == pytest.approx(steady.solution.consumption(a, 0), rel=1e-3)
+
+
+def test_limit_is_what_can_surely_be_repaid():
+    life = life_cycle([[1, 2]] * 3, Pi=[0.5, 0.5], r=0, b=1.5, beta=0.1)
+    assert [life.distribution(age).grid[0] for age in range(3)] == [0, -1.5, -1]
+    assert life.consumption(2, -1, [0, 1]).tolist() == [0, 1]
+    with pytest.raises(ValueError, match="a = -1.2 is a debt that cannot be met at age 2"):
+        life.consumption(2, -1.2, 0)
+
+
+def test_edges_of_a_life():
+    assert life_cycle([2], r=0.5, a0=2).mean_consumption.tolist() == [5]
+    cake = life_cycle([0] * 4, r=0, beta=1, a0=8)
+    assert cake.mean_consumption == pytest.approx([2] * 4)
+    doomed = life_cycle([4, 0, 1, 1], r=0, beta=1, gamma=0.5, survival=[1, 0, 1])
+    assert doomed.mean_consumption == pytest.approx([2, 2, 1, 1])
+    copy = pickle.loads(pickle.dumps(cake))
+    assert repr(copy) == repr(cake) and not copy.mean_assets.flags.writeable
+
+
+def test_labelled_incomes_follow_the_chain():
+    Pi, z = income_process(0.8, 0.3, 2)
+    chain = pd.DataFrame([[0.6, 0.4], [0.05, 0.95]], ["low", "high"], ["low", "high"])
+    table = pd.DataFrame({"high": [z[1]] * 9, "low": [z[0]] * 9})
+    plain = life_cycle([z] * 9, Pi=chain.to_numpy())
+    assert (life_cycle(table, Pi=chain).mean_assets == plain.mean_assets).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (dict(income=[]), r"len\(income\) = 0"),
+        (dict(income=3), r"income has shape \(\)"),
+        (dict(income=[1, np.nan]), "income contains nan"),
+        (dict(income=[1, -1]), "income contains -1 at age 1.*logs"),
+        (dict(income=[0, 0]), "nothing to consume"),
+        (dict(income=np.ones((4, 2))), r"shape \(4, 2\).*together with Pi"),
+        (dict(income=np.ones((2, 9)), Pi=np.eye(2)), "Pi has 2 states. Pass its transpose"),
+        (dict(Pi=[0.5, 0.5]), "Pi has 2 states. Give it a column for each"),
+        (dict(income=np.ones((4, 2)), Pi=np.eye(2)), "more than one stationary"),
+        (dict(income=range(10**9)), "past the limit of 5,000"),
+        (dict(income=np.ones((5000, 200)), Pi=np.full(200, 0.005)), "cells, past the limit"),
+        (dict(survival=[1, 1.2, 1]), r"survival\[1\] = 1\.2 is not a chance"),
+        (dict(survival=[1]), "survival has 1 entries, but income has 4 ages"),
+        (dict(a0=-3), "At age 0 the poorest household could not repay"),
+        (dict(income=[1] * 60, r=1.02), r"gross rate 1 \+ r, pass r = 0\.02"),
+        (dict(beta=96), "pass beta = 0.96"),
+        (dict(rtol=0), "rtol = 0"),
+    ],
+)
+def test_bad_life_is_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        life_cycle(**{"income": [1, 1, 1, 1]} | arguments)
+
+
+def test_age_must_be_in_the_life():
+    for age in (-1, 2, 0.5):
+        with pytest.raises(ValueError, match=f"age = {age}"):
+            life_cycle([1, 1]).distribution(age)

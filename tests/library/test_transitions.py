@@ -1,0 +1,151 @@
+"""Paths and Jacobians, against sequence-jacobian's, identities, and each other."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from booktools.checks import load
+from ifp_lib import ConsumerProblem, jacobian, steady_state, transition
+from tests.calibrations import random_problem
+
+KNOWN, DATES, t = load("paths.json")["household"], [0, 1, 2, 5, 10, 20, 50], np.arange(300)
+SEEDS, PRICES = range(6), ["r", "income", "transfer"]
+
+
+@cache
+def quarterly(rtol):
+    return steady_state(ConsumerProblem(**KNOWN["parameters"]), rtol=rtol)
+
+
+@cache
+def solved(seed):
+    return steady_state(random_problem(seed))
+
+
+def usual(steady, price):
+    return {"r": steady.solution.cp.r, "income": 1.0, "transfer": 0.0}[price]
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-4, 1e-5])
+def test_path_against_the_reference_solver(rtol):
+    steady = quarterly(rtol)
+    shocks = KNOWN["shocks"].items()
+    path = transition(steady, **{k: usual(steady, k) + x * decay**t for k, (x, decay) in shocks})
+    allowed = 2 * path.error + KNOWN["uncertainty"]["assets"]
+    assert path.assets[DATES] == pytest.approx(KNOWN["assets"], abs=allowed)
+    assert path.consumption[DATES] == pytest.approx(KNOWN["consumption"], abs=path.error)
+    assert path.error < 10 * rtol
+
+
+@pytest.mark.parametrize("price", PRICES)
+def test_jacobian_against_the_reference_solver(price):
+    found = jacobian(quarterly(1e-5), price).consumption[np.ix_(DATES, DATES)]
+    assert found == pytest.approx(np.array(KNOWN[f"jacobian_{price}"]), abs=3e-4)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_shock_gives_a_flat_path(seed):
+    steady = solved(seed)
+    path = transition(steady, T=40)
+    assert path.assets == pytest.approx(np.full(40, steady.mean_assets), abs=1e-6)
+    share = steady.distribution.constrained_share
+    assert path.constrained_share == pytest.approx(np.full(40, share), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_budget_holds_at_every_date(seed):
+    steady, rng = solved(seed), np.random.default_rng(seed)
+    cp, mass = steady.solution.cp, steady.distribution.mass
+    r, income, transfer, b = rng.uniform([-0.01, 1, 0.2, 0], [0.2, 2, 5, 0.1], (30, 4)).T
+    r[-1], income[-1], transfer[-1], b = cp.r, 1, 0, cp.b + b * cp.c_min
+    transfer[:-1] += 0.2 * abs(cp.b)  # enough to pay any of these rates
+    path = transition(steady, r=r, income=income, transfer=transfer, b=b, T=30)
+    brought = np.append(steady.mean_assets, path.assets[:-1])
+    received = income * (mass.sum(axis=0) @ cp.z_vals) + transfer
+    assert path.assets + path.consumption == pytest.approx((1 + r) * brought + received, rel=1e-6)
+    psi = path.distribution(7)
+    assert psi.grid[0] == -b[6] and psi.mean == path.assets[6]
+    assert psi.grid @ psi.mass.sum(axis=1) == pytest.approx(psi.mean)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_transfer_is_spent_in_full_in_present_value(seed):
+    steady = steady_state(random_problem(seed).replace(r=0.01, b=0))
+    with_gift, without = (transition(steady, transfer=[0, gift, 0]) for gift in (20, 0))
+    prices = 1.01**-t
+    assert prices @ (with_gift.consumption - without.consumption) == pytest.approx(20 / 1.01)
+    assert prices @ jacobian(steady, "transfer").consumption[:, :5] == pytest.approx(prices[:5])
+
+
+@pytest.mark.parametrize("price", PRICES)
+@pytest.mark.parametrize("model", [dict(r=0.03, b=1, gamma=2), dict(z_vals=(0, 1))], ids=str)
+def test_jacobian_matches_differences_of_the_path(price, model):
+    steady, h = steady_state(ConsumerProblem(**model)), 1e-8
+    J, base = jacobian(steady, price, T=25), transition(steady, T=25)
+    for s in (0, 1, 9):
+        moved = transition(steady, T=25, **{price: usual(steady, price) + h * (t[:11] == s)})
+        assert (moved.assets - base.assets) / h == pytest.approx(J.assets[:, s], abs=1e-3)
+        spent = (moved.consumption - base.consumption) / h
+        assert spent == pytest.approx(J.consumption[:, s], abs=1e-3)
+
+
+def test_own_utility_has_the_same_path_and_jacobian():
+    own, crra = ConsumerProblem(r=0.03, u=np.log, du=np.reciprocal), ConsumerProblem(r=0.03)
+    one, other = steady_state(own), steady_state(crra)
+    assert jacobian(one, "r", 9).assets == pytest.approx(jacobian(other, "r", 9).assets, rel=1e-4)
+    paths = [transition(each, r=[0.1, 0.1, 0.03], T=9).assets for each in (one, other)]
+    assert paths[0] == pytest.approx(paths[1], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "change", [dict(r=0.035), dict(b=2), dict(income=3), dict(transfer=-0.5), dict(b=-0.3)], ids=str
+)
+def test_permanent_change_leads_to_the_new_steady_state(change):
+    cp = ConsumerProblem()  # whose own grid ends near 0.14
+    path = transition(steady_state(cp), **change, T=600)
+    z_vals = change.get("income", 1) * cp.z_vals + change.get("transfer", 0)
+    new = cp.replace(r=change.get("r", cp.r), b=change.get("b", 0), z_vals=z_vals)
+    settled = steady_state(new, rtol=1e-6)
+    assert path.assets[-1] == pytest.approx(settled.mean_assets, abs=2 * path.error)
+    short = transition(steady_state(cp), **change, T=3)
+    assert short.assets == pytest.approx(path.assets[:3], abs=2 * (short.error + path.error))
+
+
+def test_windfall_far_past_the_grid_is_spent_by_the_usual_policy():
+    steady = steady_state(ConsumerProblem(), rtol=1e-5)
+    psi, path = steady.distribution, transition(steady, transfer=[50, 0], T=2)
+    saved = steady.solution.savings(psi.grid[:, None] + 50 / 1.01, [0, 1])
+    assert path.assets[0] == pytest.approx(np.vdot(psi.mass, saved), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (dict(r=[]), "r is empty"),
+        (dict(r=np.zeros(301)), "r has 301 dates, more than T = 300"),
+        (dict(income=[1, math.inf]), "income contains inf"),
+        (dict(transfer=np.zeros((3, 2))), r"transfer has shape \(3, 2\)"),
+        (dict(income=[-0.05, 0]), r"income\[0\] = -0\.05.*add 1"),
+        (dict(r=[-1, 0]), r"r\[0\] = -1 .*r > -1"),
+        (dict(r=[0.05]), r"holds its last value for ever.*beta \* \(1 \+ r\) = 1\.008"),
+        (dict(r=[1.02, 1.01]), "gross rate"),
+        (dict(b=[2, 2, 1]), "At date 2 the poorest household could not repay.*more slowly"),
+        (dict(transfer=[0, -0.49, 0]), "At date 1 the poorest"),
+        (dict(T=0), "T = 0"),
+        (dict(T=10**6), "T = 1,000,000 is past the limit of 5,000"),
+    ],
+)
+def test_bad_path_is_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        transition(steady_state(ConsumerProblem(b=2)), **arguments)
+
+
+def test_bad_calls_are_refused():
+    with pytest.raises(ValueError, match=r"Pass the result of steady_state\(cp\)"):
+        transition(ConsumerProblem())
+    with pytest.raises(ValueError, match="'w' is unknown.*'r', 'income', 'transfer'"):
+        jacobian(solved(0), "w")
+    with pytest.raises(ValueError, match="t = 3 is past the end"):
+        transition(solved(0), T=3).distribution(3)
