@@ -24,7 +24,7 @@ from .paths import START_RTOL, follow
 
 # The 2e-5 that we promise in r is shared between these three and the steady state's own error.
 GRID_CHANGE = 1e-5  # when the grid is doubled, which leaves an error of about a third of that
-NEWTON_STEP = 2e-6  # the last one, which leaves far less
+NEWTON_STEP = 8e-6  # the last one, which leaves a small fraction of that
 UNSETTLED = 5e-6  # over the last tenth of the dates
 
 FIRST_SIZE, COARSER = 100, 5  # the first grid: on a coarser one even the steady state is far off

@@ -6,10 +6,12 @@ the derivation. Arrays here have one row per income state.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks as check
 from .._checks import Array
-from .._numerics.brackets import interpolate
+from .._numerics.brackets import Nodes
+from .._numerics.compilation import ONE, compiled
 from .._records import frozen
 from ..population.distribution import Distribution
 from ..population.steady import SteadyState
@@ -17,7 +19,9 @@ from ..savings.egm import egm_step
 from ..savings.solution import Solution
 from . import inputs
 
-DIED_OUT = 1e-15  # an effect this far below its first size is rounding, and so are all later ones
+# Single precision keeps six digits, more than any grid gives, and halves the time and memory.
+Table = NDArray[np.float32]
+DIED_OUT = 1e-10  # an effect this far below its first size is rounding, and so are all later ones
 STEP = 1e-5  # relative, for the second derivative of a user's utility
 
 
@@ -47,7 +51,7 @@ class Jacobian:
 def jacobian(steady: SteadyState, price: str, T: int = 300) -> Jacobian:
     """Return the derivatives of :func:`transition` with respect to the path of ``price``.
 
-    ``price`` is ``"r"``, ``"income"`` or ``"transfer"``. The derivatives are exact for the grid
+    ``price`` is ``"r"``, ``"income"`` or ``"transfer"``. The derivatives are those on the grid
     of ``steady``, so a smaller ``rtol`` there makes them more accurate.
 
     Examples
@@ -82,46 +86,45 @@ class Linearised:
         self.weights = cp.beta * cp.R * cp.Pi
         choices = egm_step(cp.du(self.c), self.grid, cash, self.weights, cp.du_inverse)
         self.savings, self.knots, self.saved = choices.savings, choices.knots, cash - choices.c
-        # Where each cell's interval is, in an array with one column for each interval.
-        self.interval = self.savings.node + (len(self.grid) - 1) * np.arange(len(cash))[:, None]
         saved_per_cash = np.diff(self.grid) / np.maximum(np.diff(self.knots.cash), 1e-300)
-        self.propensity = np.where(self.saved > 0, saved_per_cash.take(self.interval), 0.0)
+        on_own_piece = np.take_along_axis(saved_per_cash, self.savings.node, axis=1)
+        self.propensity = np.where(self.saved > 0, on_own_piece, 0.0)  # to save extra cash
 
     def asset_jacobian(self, dr: float, d_cash: Array, T: int) -> Array:
         """Return the response of assets to a change that moves r by ``dr``, and cash so."""
-        responses, effects = self._responses(dr, d_cash, T), self._effects(T)
         # fake_news[t, s]: the effect at t of hearing at 0 of a change at s, denied at 1.
-        fake_news = np.zeros((T, T))
-        np.matmul(effects, responses.T, out=fake_news[: len(effects), : len(responses)])
+        unit = float(np.abs(d_cash).max()) or 1.0  # keeps single precision in range
+        fake_news, responses = np.zeros((T, T)), self._responses(dr / unit, d_cash / unit, T)
+        effects = self._effects(T)
+        fake_news[: len(effects), : len(responses)] = effects @ responses.T
         for t in range(1, T):  # true news is that, plus the same news heard a date later
             fake_news[t, 1:] += fake_news[t - 1, :-1]
-        return fake_news
+        return unit * fake_news
 
-    def _responses(self, dr: float, d_cash: Array, T: int) -> Array:
+    def _responses(self, dr: float, d_cash: Array, T: int) -> Table:
         """Row s: how each cell's savings respond to a change that is s dates ahead."""
         at_c, at_knots = self._curvature(self.c), 1 / self._curvature(self.knots.c)
-        responses = np.empty((T, *self.c.shape))
+        responses = np.empty((T, *self.c.shape), np.float32)
         responses[0] = self.propensity * d_cash
-        d_expected = self.weights @ (at_c * (responses[0] - d_cash))
+        d_expected = self.weights @ (at_c * (self.propensity - 1) * d_cash)
         d_expected += dr / self.cp.R * self.cp.du(self.knots.c)  # saving for that date pays more
         for s in range(1, T):
-            # Higher expected marginal utility lowers the knots, and savings take up the slack.
-            fall = interpolate(d_expected * at_knots, self.savings)
-            np.multiply(self.propensity, fall, out=responses[s])
-            d_expected = self.weights @ (at_c * responses[s])
+            d_marginal = _step_back(
+                responses[s], d_expected, at_knots, at_c, self.propensity, *self.savings
+            )
+            d_expected = self.weights @ d_marginal
             if _died_out(responses, s):
                 return responses[:s].reshape(s, -1)
         return responses.reshape(T, -1)
 
-    def _effects(self, T: int) -> Array:
+    def _effects(self, T: int) -> Table:
         """Row t: the change in total assets t dates on, if each in a cell saves one more unit."""
-        effects, per_unit = np.empty((T, *self.c.shape)), 1 / np.diff(self.grid)
+        effects, per_unit = np.empty((T, *self.c.shape), np.float32), 1 / np.diff(self.grid)
         effects[0], expected = self.mass, self.saved
         for t in range(1, T):
-            later = self.cp.Pi @ (expected - expected[0, 0])  # levels would only cost digits
-            slopes = (later[:, 1:] - later[:, :-1]) * per_unit
-            np.multiply(self.mass, slopes.take(self.interval), out=effects[t])
-            expected = interpolate(later, self.savings)
+            expected = _look_on(
+                effects[t], self.cp.Pi @ expected, per_unit, self.mass, *self.savings
+            )
             if _died_out(effects, t):
                 return effects[:t].reshape(t, -1)
         return effects.reshape(T, -1)
@@ -135,7 +138,48 @@ class Linearised:
         return np.maximum((cp.du(c) - cp.du(c * (1 + STEP))) / (STEP * c), 1e-300)
 
 
-def _died_out(rows: Array, k: int) -> bool:
+@compiled
+def _step_back(
+    response: Table,
+    d_expected: Array,
+    at_knots: Array,
+    at_c: Array,
+    propensity: Array,
+    node: Nodes,
+    share: Array,
+) -> Array:
+    """Fill in the ``response`` of savings, and return that of today's marginal utility.
+
+    Higher expected marginal utility lowers the knots, and savings take up the slack.
+    """
+    d_marginal, fall = np.empty_like(share), d_expected * at_knots
+    for z in range(len(node)):
+        for i in range(node.shape[1]):
+            below, above = fall[z, node[z, i]], fall[z, node[z, i] + ONE]
+            d_savings = propensity[z, i] * (below + share[z, i] * (above - below))
+            response[z, i], d_marginal[z, i] = d_savings, at_c[z, i] * d_savings
+    return d_marginal
+
+
+@compiled
+def _look_on(
+    effect: Table, later: Array, per_unit: Array, mass: Array, node: Nodes, share: Array
+) -> Array:
+    """Fill in the ``effect`` of saving more on the ``later`` assets expected at each grid point.
+
+    Return what each cell expects, less a constant that would only cost digits.
+    """
+    expected = np.empty_like(share)
+    for z in range(len(node)):
+        for i in range(node.shape[1]):
+            k = node[z, i]
+            rise = later[z, k + ONE] - later[z, k]
+            effect[z, i] = mass[z, i] * rise * per_unit[k]
+            expected[z, i] = later[z, k] + share[z, i] * rise - later[0, 0]
+    return expected
+
+
+def _died_out(rows: Table, k: int) -> bool:
     if k % 50:  # looking costs as much as a step
         return False
     return bool(np.abs(rows[k]).max() <= DIED_OUT * np.abs(rows[:2]).max())

@@ -47,8 +47,12 @@ class History(NamedTuple):
     assets: Array  # the mean that is brought into each date, and out of the last
     consumption: Array
     cash: Array
-    constrained_share: Array
     limits_before: Array
+    savings: list[Brackets]
+
+    def constrained_share(self, t: int) -> float:
+        node, share = self.savings[t]
+        return float(np.vdot(self.mass[t], node + share == 0))
 
     def spills(self) -> bool:
         """Does the top of the grid cut anyone's savings short?"""
@@ -57,7 +61,7 @@ class History(NamedTuple):
 
     def distribution(self, t: int) -> Distribution:
         grid, mass = self.grid - self.limits_before[t], self.mass[t].T.copy()
-        return Distribution(grid, mass, float(self.assets[t]), float(self.constrained_share[t]))
+        return Distribution(grid, mass, float(self.assets[t]), self.constrained_share(t))
 
 
 def backward(
@@ -67,11 +71,12 @@ def backward(
     c, least_cash = c_after, np.maximum(timeline.least_cash(), 0)[:, :, None]
     if least_cash.min() == 0:
         utility = down_to_zero(utility, float(timeline.income.max()) or float(grid[-1]))[0]
-    for t in reversed(range(len(least_cash))):
-        cash = timeline.R[t] * grid + least_cash[t]
-        if timeline.discount[t] > 0:
-            weights = timeline.discount[t] * Pi
-            choices = egm_step(utility.du(c), grid, cash, weights, utility.du_inverse)
+    for R, least, discount in zip(
+        timeline.R[::-1].tolist(), least_cash[::-1], timeline.discount[::-1].tolist(), strict=True
+    ):
+        cash = R * grid + least
+        if discount > 0:
+            choices = egm_step(utility.du(c), grid, cash, discount * Pi, utility.du_inverse)
         else:
             choices = _spend_everything(cash)
         yield choices
@@ -84,16 +89,17 @@ def forward(
     """Move the population ``start`` through each date's consumption and savings in ``plans``."""
     mass = np.empty((len(plans) + 1, *start.shape))
     mass[0] = start
-    consumption, constrained = np.empty(len(plans)), np.empty(len(plans))
+    consumption = np.empty(len(plans))
     for t, (c, savings) in enumerate(plans):
         consumption[t] = np.vdot(mass[t], c)
-        constrained[t] = np.vdot(mass[t], (savings.share + savings.node) == 0)
         mass[t + 1] = population_step(mass[t], savings, Pi)
 
     above_limit = (mass @ grid).sum(axis=1)
     cash = timeline.R * above_limit[:-1] + (mass[:-1].sum(axis=2) * timeline.least_cash()).sum(1)
     limits = np.append(timeline.old_limit, timeline.limit)
-    return History(grid, mass, above_limit - limits, consumption, cash, constrained, limits)
+    return History(
+        grid, mass, above_limit - limits, consumption, cash, limits, [each for _, each in plans]
+    )
 
 
 def plans_of(choices: Iterator[Choices]) -> list[tuple[Array, Brackets]]:

@@ -119,9 +119,8 @@ def transition(
 
     before = LongRun(steady.solution, steady.distribution, START_RTOL, sweeps=0)
     history, error = _refine(Shock(timeline, before, after), steady.error)
-    return Transition(
-        history.assets[1:], history.consumption, history.constrained_share, error, history
-    )
+    constrained = np.array([history.constrained_share(t) for t in range(T)])
+    return Transition(history.assets[1:], history.consumption, constrained, error, history)
 
 
 def _ends_on_grid(shock: Shock, grid: Array) -> tuple[Array, Array]:
