@@ -2,11 +2,13 @@
 
 import sys
 
-from . import economies, honesty, loops, peer, scale
+from . import dynamics, economies, honesty, honesty_in_time, loops, peer, scale
 
 PARTS = dict(loops=loops.run, peer=peer.run)
-PARTS |= dict(grids=scale.grids, start=scale.start, equilibria=economies.run)
-ON_REQUEST = dict(honesty=honesty.run)  # it takes many minutes
+PARTS |= dict(grids=scale.grids, start=scale.start, equilibria=economies.run, paths=dynamics.run)
+ON_REQUEST = dict(
+    honesty=honesty.run, honesty_in_time=honesty_in_time.run
+)  # these take many minutes
 
 known = PARTS | ON_REQUEST
 if unknown := set(sys.argv[1:]) - known.keys():

@@ -64,26 +64,25 @@ def _finer_mean(cp: ConsumerProblem) -> float:
     return stationary_distribution(solve(cp.replace(asset_grid=1.5 * finer - cp.b), "egm")).mean
 
 
+def report(title: str, ratios: dict[float, list[float]]) -> None:
+    heading(title, "`rtol`", "Checked", "Median", "99th percentile", "Largest")
+    for rtol, found in ratios.items():
+        row(f"{rtol:.0e}", len(found), *(f"{x:.2f}" for x in np.percentile(found, [50, 99, 100])))
+
+
 def run() -> None:
-    ratios, refused = [], 0
+    ratios: dict[float, list[float]] = {rtol: [] for rtol in TOLERANCES}
     for seed in range(MODELS):
         try:
-            results = [steady_state(hard_model(seed), rtol=rtol) for rtol in TOLERANCES]
+            results = {rtol: steady_state(hard_model(seed), rtol=rtol) for rtol in TOLERANCES}
         except (ConvergenceError, ValueError) as error:  # some models have no solution
             print(f"model {seed}: {error}")
-            refused += 1
             continue
-        finest = results[-1]
-        checkable = finest.solution.c.size <= MOST_CELLS
-        truth = _finer_mean(finest.solution.cp) if checkable else finest.mean_assets
-        ratios.append([abs(result.mean_assets - truth) / result.error for result in results])
-        if not checkable:
-            ratios[-1][-1] = np.nan
-    heading(
-        f"True error over .error, on {len(ratios)} models ({refused} more raised)",
-        *("`rtol`", "Checked", "Median", "99th percentile", "Largest"),
-    )
-    for rtol, column in zip(TOLERANCES, np.transpose(ratios), strict=True):
-        checked = column[~np.isnan(column)]
-        spread = (f"{x:.2f}" for x in np.percentile(checked, [50, 99, 100]))
-        row(f"{rtol:.0e}", len(checked), *spread)
+        finest = results[TOLERANCES[-1]]
+        if finest.solution.c.size <= MOST_CELLS:
+            truth = _finer_mean(finest.solution.cp)
+        else:
+            truth = results.pop(TOLERANCES[-1]).mean_assets
+        for rtol, result in results.items():
+            ratios[rtol].append(abs(result.mean_assets - truth) / result.error)
+    report(f"steady_state: true error over .error, on {MODELS} models", ratios)
