@@ -64,9 +64,10 @@ class Translator:
         lines = []
         for key in sorted(self.cited):
             field = self.sources[key].fields
-            outlet = field.get("journal") or field.get("publisher") or field["institution"]
+            outlet = field.get("journal") or field.get("publisher") or field.get("institution")
             details = ", ".join(filter(None, [field.get("volume"), field.get("pages")]))
-            line = f"- {self._role('cite:t', key)}. {field['title']}. *{outlet}* {details}"
+            where = f". *{outlet}* {details}" if outlet else ""
+            line = f"- {self._role('cite:t', key)}. {field['title']}{where}"
             lines.append(re.sub(r"[{}\\]", "", line).replace("--", "–").rstrip() + ".")
         return "\n".join(["## References\n", *lines]) if lines else ""
 
