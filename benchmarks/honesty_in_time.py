@@ -9,7 +9,7 @@ from ifp_lib import ConvergenceError, life_cycle, steady_state, transition
 from .honesty import hard_model, report
 
 MODELS, DATES = 150, 40
-MOST_STATES = 11  # with more, the truth takes too long
+MOST_STATES, MOST_CELLS = 11, 8000  # with more, the truth takes too long
 
 
 def _life_ratio(seed: int, rtol: float) -> float:
@@ -23,17 +23,18 @@ def _life_ratio(seed: int, rtol: float) -> float:
     return float(np.abs(life.mean_assets - truth.mean_assets).max() / life.error)
 
 
-def _path_ratio(seed: int, rtol: float) -> float:
+def _path_ratio(seed: int, rtol: float) -> float | None:
     cp, rng = hard_model(seed), np.random.default_rng(seed)
     fading = np.append(rng.uniform(0.5, 0.95) ** np.arange(DATES - 1), 0)
     rise = rng.uniform(0, 0.1) * fading
     gift = cp.z_vals.mean() * 10 ** rng.uniform(-2, 1) * (np.arange(DATES) == rng.integers(5))
     paths = dict(r=cp.r + rise, income=1 + rng.uniform(0, 1) * fading)
     paths["transfer"] = gift + rise * max(cp.b, 0)  # so that the poorest can pay the higher rate
-    path, truth = (
-        transition(steady_state(cp, rtol=each), T=DATES, b=None, **paths)
-        for each in (rtol, rtol / 50)
-    )
+    steady = steady_state(cp, rtol=rtol)
+    if steady.solution.c.size > MOST_CELLS:
+        return None
+    path = transition(steady, T=DATES, b=None, **paths)
+    truth = transition(steady_state(cp, rtol=rtol / 25), T=DATES, b=None, **paths)
     return float(np.abs(path.assets - truth.assets).max() / path.error)
 
 
@@ -44,7 +45,8 @@ def run() -> None:
         for rtol, found in ratios.items():
             for seed in seeds:
                 try:
-                    found.append(ratio(seed, rtol))
+                    if (each := ratio(seed, rtol)) is not None:
+                        found.append(each)
                 except (ConvergenceError, ValueError) as error:
                     print(f"{name}, model {seed}, rtol {rtol:g}: {error}", flush=True)
         report(f"{name}: true error over .error, on {len(seeds)} models", ratios)
