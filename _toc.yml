@@ -15,6 +15,8 @@ parts:
       - file: lectures/from_scratch
       - file: lectures/equilibrium
       - file: lectures/spending
+      - file: lectures/life_cycle
+      - file: lectures/transitions
       - file: lectures/explorer
   - caption: Reference
     chapters:
