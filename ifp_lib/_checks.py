@@ -44,6 +44,20 @@ def number(name: str, x: Any, above: float = -math.inf, below: float = math.inf)
     return float(x)
 
 
+def is_list(x: Any) -> bool:
+    return isinstance(x, list | tuple | range) or hasattr(x, "__array__") and np.ndim(x) > 0
+
+
+def not_by_state(who: str, **arguments: Any) -> None:
+    """Refuse one number for each state, where only ``ConsumerProblem`` could take that."""
+    for name, x in arguments.items():
+        if is_list(x):
+            raise ValueError(
+                f"{who} does not support {name} as a list, one for each state. Pass one number. "
+                "Only ConsumerProblem, its solvers and steady_state take such a list."
+            )
+
+
 def discount_factor(x: Any) -> float:
     """Return ``beta`` as a float between 0 and 1."""
     beta = number("beta", x)

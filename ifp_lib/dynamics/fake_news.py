@@ -61,7 +61,7 @@ def jacobian(steady: SteadyState, price: str, T: int = 300) -> Jacobian:
     >>> J.consumption[:, 0].round(2)
     array([0.18, 0.13, 0.11])
     """
-    inputs.check_steady(steady)
+    inputs.check_steady(steady, "jacobian")
     cp, T = steady.solution.cp, inputs.horizon(T)
     directions = {"r": (1, 0, 0), "income": (0, 1, 0), "transfer": (0, 0, 1)}
     check.choice("price", price, directions)

@@ -39,8 +39,9 @@ def date(name: str, t: Any, dates: int) -> int:
     return int(t)
 
 
-def check_steady(steady: SteadyState) -> None:
+def check_steady(steady: SteadyState, who: str) -> None:
     check.instance("steady", steady, SteadyState, "steady_state(cp), or an economy's .household")
+    check.not_by_state(who, r=steady.solution.cp.r, beta=steady.solution.cp.beta)
 
 
 def check_cells(dates: int, points: int, states: int) -> None:

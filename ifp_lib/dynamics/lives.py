@@ -155,6 +155,7 @@ def life_cycle(
     >>> life.mean_consumption.round(3), life.mean_assets.round(3)
     (array([2., 2., 2.]), array([0., 1., 2.]))
     """
+    check.not_by_state("life_cycle", r=r, beta=beta)
     incomes, chain = _checked_incomes(income, Pi)
     timeline = _timeline(incomes, r, beta, b, survival, a0)
     check_repayment(timeline, "age", "Raise a0, b or the lowest incomes.")

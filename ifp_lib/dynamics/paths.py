@@ -100,7 +100,7 @@ def transition(
     >>> transition(steady, transfer=[1, 0], T=3).assets.round(2)
     array([1.35, 1.27, 1.19])
     """
-    inputs.check_steady(steady)
+    inputs.check_steady(steady, "transition")
     cp, T = steady.solution.cp, inputs.horizon(T)
     paths = {
         name: inputs.held(inputs.path(name, usual if given is None else given, T), T + 1)

@@ -107,6 +107,7 @@ def aiyagari_equilibrium(
     >>> print(f"{aiyagari_equilibrium(Pi, z_vals, gamma=3).r:.2%}")
     3.88%
     """
+    check.not_by_state("aiyagari_equilibrium", beta=beta)
     Pi, z = checked_chain(Pi, z_vals)
     labour = float(long_run_shares(Pi) @ z) if labour is None else labour
     firm, b = checked_firm(alpha, delta, productivity, labour), check.limit("b", b)
@@ -152,6 +153,7 @@ def huggett_equilibrium(
     >>> print(f"{huggett_equilibrium(Pi, z_vals, beta=0.99322, gamma=1.5, b=2).q:.4f}")
     1.0128
     """
+    check.not_by_state("huggett_equilibrium", beta=beta)
     Pi, z = checked_chain(Pi, z_vals)
     b = check.limit("b", b)
     if b <= 0:

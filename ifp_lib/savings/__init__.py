@@ -10,7 +10,7 @@ solvers     iterating any of the three
 solution    the answer, its MPC and its Euler errors
 value       the lifetime utility of following it
 simulation  one household's life
-conditions  when there is no solution
+conditions  when there is a solution, and what the very rich do
 
 The rest holds no economics. ``fast_egm`` makes the same answer come sooner, ``wide`` extends
 it to the very rich, and ``model_checks``, ``income_checks`` and ``labels`` read the input.

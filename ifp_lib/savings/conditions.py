@@ -1,22 +1,71 @@
-"""Conditions, on top of impatience, without which the problem has no solution."""
+"""When the savings problem has a solution, and what the very rich then do.
+
+The interest rate and the discount factor may each be one number for each state. Every condition
+concerns the matrix ``K(s)[i, j] = Pi[i, j] beta[j] R[j]**s``, whose spectral radius is the
+long-run growth factor of ``E[beta R**s]``. With plain numbers that is just ``beta R**s``.
+"""
+
+from typing import Any
 
 import numpy as np
 
+from .. import _checks as check
 from .._checks import Array
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping
+from .income import reachable
+
+PerState = Any  # a float, or an array with one for each state
+BELOW_ONE = 1 - 1e-15  # r = 1 / beta - 1 can round either way
+EIGENVALUE_ROUNDING = 1e-13
+MPC_STOP, MEMORY = Stopping(tol=1e-11, max_iter=200_000), 8
 
 
 def spectral_radius(matrix: Array) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
-def spell_radius(Pi: Array, beta: float, R: float, gamma: float, net_income: Array) -> float:
+def checked_impatience(r: float, beta: float) -> float:
+    """Return ``beta R``, which must be below 1."""
+    if beta * (1 + r) > BELOW_ONE:
+        hint = check.rate_hint(r)
+        raise ValueError(
+            f"r = {r:g} and beta = {beta:g} give beta * (1 + r) = {beta * (1 + r):g}, which must "
+            f"be below 1, or assets grow without bound. Choose r < {1 / beta - 1:g}.{hint}"
+        )
+    return beta * (1 + r)
+
+
+def checked_radii(Pi: Array, r: PerState, beta: PerState) -> tuple[float, float]:
+    """Return the spectral radii of K(0) and K(1), which stand in for ``beta`` and ``beta R``."""
+    discounting, patience = spectral_radius(Pi * beta), spectral_radius(Pi * beta * (1 + r))
+    if discounting > 1 - EIGENVALUE_ROUNDING:
+        hint = " If these are percentages, divide them by 100." if np.min(beta) > 50 else ""
+        raise ValueError(
+            f"The problem has no solution: Pi * beta has spectral radius {discounting:.6g}, which "
+            f"must be below 1, or the future is not discounted. Lower beta.{hint}"
+        )
+    if patience > 1 - EIGENVALUE_ROUNDING:
+        hint = ""
+        if check.GROSS_RATES[0] < np.mean(r) < check.GROSS_RATES[1]:
+            hint = " If these are gross rates 1 + r, subtract 1."
+        elif np.max(r) >= 1:
+            hint = " If these rates are in percent, divide them by 100."
+        raise ValueError(
+            f"The problem has no solution: Pi * beta * (1 + r) has spectral radius {patience:.6g}, "
+            f"which must be below 1, or saving always pays. Lower r or beta.{hint}"
+        )
+    return discounting, patience
+
+
+def spell_radius(Pi: Array, beta: PerState, R: PerState, gamma: float, net_income: Array) -> float:
     """Return how fast discounted utility grows, for savings kept in a spell of no income."""
     penniless = net_income == 0
     return spectral_radius((beta * R ** (1 - gamma) * Pi)[np.ix_(penniless, penniless)])
 
 
 def check_spells_without_income(
-    Pi: Array, beta: float, R: float, gamma: float, net_income: Array
+    Pi: Array, beta: PerState, R: PerState, gamma: float, net_income: Array
 ) -> None:
     """Refuse a problem in which no plan can get through a long spell without income."""
     radius = spell_radius(Pi, beta, R, gamma, net_income)
@@ -27,3 +76,38 @@ def check_spells_without_income(
             f"beta * R**(1 - gamma) * Pi has spectral radius {radius:.6g}, which must be below 1. "
             "Raise r or the lowest income, or lower gamma."
         )
+
+
+def rich_mpc(Pi: Array, beta: PerState, R: PerState, gamma: float) -> Array:
+    """Return the limit m of consumption over cash in each state, by Ma and Toda's formula.
+
+    With c = m * cash and no income, the Euler equation is ``1 / m = 1 + (K m**-gamma)**(1/gamma)``
+    for K = K(1 - gamma). Where that has no solution, m is 0.
+    """
+    K, mpc = Pi * beta * R ** (1 - gamma), np.zeros(len(Pi))
+    # What happens in a state depends only on the states that can follow it.
+    futures, which = np.unique(reachable(Pi), axis=0, return_inverse=True)
+    radii = np.array([spectral_radius(K[np.ix_(future, future)]) for future in futures])
+    spends = radii[which.ravel()] < 1
+    if spends.any():
+        mpc[spends] = _positive_mpc(K[np.ix_(spends, spends)], gamma, radii[radii < 1].max())
+    return mpc
+
+
+def _positive_mpc(K: Array, gamma: float, radius: float) -> Array:
+    def step(log_m: Array) -> Array:  # in logs, so that m stays positive and no power overflows
+        least = log_m.min()
+        saved_per_unit = (K @ np.exp(gamma * (least - log_m))) ** (1 / gamma) * np.exp(-least)
+        return -np.log1p(saved_per_unit)
+
+    if_alike = 1 - radius ** (1 / gamma)  # the answer if K's rows have equal sums
+    log_m, _ = fixed_point(
+        step,
+        np.full(len(K), np.log(if_alike)),
+        MPC_STOP,
+        DistanceGauge(horizon=1 / if_alike, floor=1),
+        memory=MEMORY,
+        name="The MPC of the rich",
+        advice="It is very close to 0. Lower beta or gamma a little.",
+    )
+    return np.exp(log_m)

@@ -24,6 +24,7 @@ MEMORY = 6  # of Anderson's mix
 # top of the grid, and we move the top to where that does no harm.
 FAR_POINTS = np.linspace(0, 1, 16)
 FAR = 20  # times the most cash on the user's grid
+FARTHER_POINTS = np.linspace(0, 1, 100)  # where returns can carry a household far up
 
 LEAST_MARGINAL = 1e-250  # a user's du can underflow to zero at the far points
 SWEEPS = 4  # up to this many cost less than the steps that they save
@@ -41,8 +42,9 @@ def solve_egm(
     if start is None and len(grid) > 4 * COARSEST:
         thinned = grid[:: min(len(grid) // COARSEST, MOST_THINNING)]
         start = solve_egm(cp, thinned, None, ROUGHLY, advice)[0].knots
-    saved = _with_far_points(grid, FAR * cp.cash[-1].max())
-    cash, weights = cp.R * saved + cp._net_income[:, None], cp.beta * cp.R * cp.Pi
+    saved, top_mpc = _with_far_points(cp, grid), _top_mpc(cp)
+    cash = np.asarray(cp.R)[..., None] * saved + cp._net_income[:, None]
+    weights = cp.beta * cp.R * cp.Pi
 
     def marginal_utility(c: Array) -> Array:
         return cp.du(c) if cp.gamma else np.maximum(cp.du(c), LEAST_MARGINAL)
@@ -51,13 +53,13 @@ def solve_egm(
         c = np.maximum(c, cp._least_c)  # a mix of policies can dip below it
         marginal = marginal_utility(c)
         plain = egm_step(marginal, saved, cash, weights, cp.du_inverse)
-        return _newton(c, plain.c, marginal, *plain.savings, *plain.knots, cash, weights)
+        return _newton(c, plain.c, marginal, *plain.savings, *plain.knots, cash, weights, top_mpc)
 
     c, steps = fixed_point(
         newton_step,
-        _first_guess(start, cash, saved, cp.beta),
+        _first_guess(start, cash, saved, cp._discounting),
         stop,
-        DistanceGauge(HORIZON, floor=cp._least_c - cp.c_min),
+        DistanceGauge(HORIZON, floor=cp._zero_stand_in),
         memory=MEMORY,
         name="The endogenous grid method",
         advice=advice,
@@ -65,10 +67,19 @@ def solve_egm(
     return egm_step(marginal_utility(c), saved, cash, weights, cp.du_inverse), steps
 
 
-def _with_far_points(grid: Array, distance: float) -> Array:
-    """Continue ``grid`` for ``distance``, with gaps that grow geometrically from its last."""
-    gap = grid[-1] - grid[-2]
-    return np.concatenate((grid, grid[-1] + gap * (distance / gap) ** FAR_POINTS))
+def _with_far_points(cp: ConsumerProblem, grid: Array) -> Array:
+    """Continue ``grid``, with gaps that grow geometrically from its last."""
+    gap, distance, powers = grid[-1] - grid[-2], FAR * cp.cash[-1].max(), FAR_POINTS
+    if cp._by_state:
+        distance, powers = max(distance, cp._far_end()), FARTHER_POINTS
+    return np.concatenate((grid, grid[-1] + gap * (distance / gap) ** powers))
+
+
+def _top_mpc(cp: ConsumerProblem) -> Array:
+    """Return the slope of the policy above the far points: 1, unless theory knows better."""
+    if cp._by_state and cp.gamma:
+        return np.where(cp._rich_mpc > 0, cp._rich_mpc, 1.0)
+    return np.ones(len(cp.Pi))
 
 
 def _first_guess(start: Knots | None, cash: Array, saved: Array, beta: float) -> Array:
@@ -88,6 +99,7 @@ def _newton(
     c_knots: Array,
     cash: Array,
     weights: Array,
+    top_mpc: Array,
 ) -> Array:
     """Return ``c + d``, where d roughly solves Newton's equation ``d = c_plain - c + J d``.
 
@@ -109,8 +121,9 @@ def _newton(
         for i in range(n):
             between_knots = cash_knots[z, 0] < cash[z, i] <= cash_knots[z, n - 1]
             propensity[z, i] = row[node[z, i]] if between_knots else 0.0
-            if share[z, i] > 1:  # saving stops at the top
-                c_plain[z, i] = c_knots[z, n - 1] + (cash[z, i] - cash_knots[z, n - 1])
+            if share[z, i] > 1:
+                beyond = cash[z, i] - cash_knots[z, n - 1]
+                c_plain[z, i] = c_knots[z, n - 1] + top_mpc[z] * beyond
 
     d = _gauss_seidel(c, c_plain, node, share, propensity, scale, sensitivity, weights)
     for z in range(states):

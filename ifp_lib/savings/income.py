@@ -77,12 +77,17 @@ def income_process(
     return np.array(chain.P), levels / (long_run_shares(chain.P) @ levels)
 
 
-def long_run_shares(Pi: Array) -> Array:
-    """Return the stationary distribution of ``Pi``, which must be unique."""
+def reachable(Pi: Array) -> NDArray[np.bool_]:
+    """Say, for each i and j, whether state j is state i or can ever follow it."""
     reaches = np.eye(len(Pi)) + (Pi > 0)
     for _ in range(len(Pi).bit_length()):
         reaches = np.sign(reaches @ reaches)
-    recurrent = reaches.all(axis=0)
+    return reaches > 0
+
+
+def long_run_shares(Pi: Array) -> Array:
+    """Return the stationary distribution of ``Pi``, which must be unique."""
+    recurrent = reachable(Pi).all(axis=0)
     if not recurrent.any():
         raise ValueError(
             "Pi has more than one stationary distribution, so the long run depends on where a "

@@ -22,8 +22,8 @@ class Labelled:
         return np.array(self.values, dtype=dtype)
 
 
-def with_labels(values: Array, labels: Labels | None) -> Any:
-    return values if labels is None else Labelled(values, labels)
+def with_labels(values: Array | float, labels: Labels | None) -> Any:
+    return values if labels is None or isinstance(values, float) else Labelled(values, labels)
 
 
 def state_labels(*inputs: Any) -> Labels | None:

@@ -12,11 +12,17 @@ from .._checks import Array
 from .._numerics.grids import crowded_grid, lowest_scale
 from .._records import Default, Model
 from .._utility import LARGEST_POWER, LOG, Scalar, down_to_zero, make_utility
-from .conditions import check_spells_without_income
+from .conditions import (
+    PerState,
+    check_spells_without_income,
+    checked_impatience,
+    checked_radii,
+    rich_mpc,
+)
 from .income import long_run_shares
 from .income_checks import TWO_INCOMES, chain_changes, checked_chain
 from .labels import state_labels, with_labels
-from .model_checks import check_impatience, checked_grid, checked_limit, net_incomes
+from .model_checks import checked_grid, checked_limit, checked_rates, net_incomes
 
 NEAR_ZERO = 1e-6  # of the highest income: how far down utility is checked when the lowest is zero
 FAR = 1e6  # times ordinary wealth
@@ -32,7 +38,10 @@ class ConsumerProblem(Model):
     Parameters
     ----------
     r, beta
-        The interest rate and the discount factor, with ``beta * (1 + r) < 1``.
+        The interest rate and the discount factor, with ``beta * (1 + r) < 1``. Each may also be
+        one number for each state: ``r[j]`` is paid on the assets brought into state ``j``, and
+        ``beta[j]`` discounts a period in state ``j`` to the one before. Then ``Pi * beta`` and
+        ``Pi * beta * (1 + r)`` must have spectral radii below 1.
     Pi, z_vals
         ``Pi[i, j]`` is the chance that income moves from ``z_vals[i]`` to ``z_vals[j]``.
         Income may be zero. If it always is, the problem is that of eating a cake.
@@ -41,7 +50,7 @@ class ConsumerProblem(Model):
         label, and the states take the order of the rows of ``Pi``.
     b
         The borrowing limit. A negative ``b`` is a minimum balance. ``math.inf`` asks for the
-        natural limit ``min(z_vals) / r``, which ``.b`` then holds.
+        natural limit ``min(z_vals / r)``, which ``.b`` then holds. Only rates above 0 count.
     grid_max, grid_size
         The top and the size of an even asset grid that starts at ``-b``.
     u, du
@@ -60,7 +69,7 @@ class ConsumerProblem(Model):
     cash
         Cash on hand ``R a + z + b``, of shape ``(grid_size, len(z_vals))``.
     c_min
-        ``min(z_vals) - r b``, all that the poorest household can consume.
+        ``min(z_vals - r b)``, all that the poorest household can consume.
 
     Examples
     --------
@@ -71,8 +80,8 @@ class ConsumerProblem(Model):
 
     def __init__(
         self,
-        r: float = 0.01,
-        beta: float = 0.96,
+        r: ArrayLike = 0.01,
+        beta: ArrayLike = 0.96,
         Pi: ArrayLike = ((0.6, 0.4), (0.05, 0.95)),
         z_vals: ArrayLike | None = TWO_INCOMES,
         b: float = 0.0,
@@ -84,13 +93,10 @@ class ConsumerProblem(Model):
         gamma: float | None = LOG,
         asset_grid: ArrayLike | None = None,
     ) -> None:
-        self.r = check.number("r", r, above=-1)
-        self.R = 1 + self.r
-        self.beta = check.discount_factor(beta)
         self.Pi, self.z_vals = checked_chain(Pi, z_vals)
-        self._labels = state_labels(Pi, z_vals)
-        check_impatience(self.r, self.beta)
-        self.b = checked_limit(b, self.r, self.z_vals.min())
+        self._labels = state_labels(Pi, z_vals, r, beta)
+        self._set_rates(r, beta)
+        self.b = checked_limit(b, self.r, self.z_vals)
         self._at_natural_limit = b == math.inf
         self._net_income = net_incomes(self.z_vals, self.r, self.b)
         self.c_min = float(self._net_income.min())
@@ -102,6 +108,16 @@ class ConsumerProblem(Model):
         self._set_utility(u, du, gamma)
         self._given_utility = {"u": u, "du": du, "gamma": gamma}
         self._freeze()
+
+    def _set_rates(self, r: ArrayLike, beta: ArrayLike) -> None:
+        self.r, self.beta = checked_rates(r, beta, self._labels, len(self.z_vals))
+        self.R: PerState = 1 + self.r
+        self._by_state = not isinstance(self.beta * self.R, float)
+        # What beta and beta R come to, per period, over a long time.
+        if self._by_state:
+            self._discounting, self._patience = checked_radii(self.Pi, self.r, self.beta)
+        else:
+            self._discounting, self._patience = self.beta, checked_impatience(self.r, self.beta)
 
     def _set_utility(self, u: Scalar | None, du: Scalar | None, gamma: float | None) -> None:
         most = self.cash[-1].max()
@@ -116,6 +132,18 @@ class ConsumerProblem(Model):
                     self.Pi, self.beta, self.R, utility.gamma, self._net_income
                 )
         self.u, self.du, self.du_inverse, self.gamma = utility
+        self._zero_stand_in = self._least_c if self.c_min == 0 else 0.0
+        if self._by_state and self.c_min > 0:
+            self._least_c = self._least_with_saving()
+
+    def _least_with_saving(self) -> float:
+        """Bound consumption from below, where even the poorest may save for a good return.
+
+        Their marginal utilities M obey ``M <= W M + u'(cash)``, with W = beta R Pi.
+        """
+        W = self.beta * self.R * self.Pi
+        most = np.linalg.solve(np.eye(len(W)) - W, self.du(self._net_income))
+        return min(self.c_min, float(self.du_inverse(most).min()))
 
     def _set_grid(self, grid: Array, even: bool) -> None:
         self.asset_grid, self._even_grid = grid, even
@@ -141,7 +169,12 @@ class ConsumerProblem(Model):
     @property
     def _horizon(self) -> float:
         """The discounted number of periods in a life."""
-        return 1 / (1 - self.beta)
+        return 1 / (1 - self._discounting)
+
+    @cached_property
+    def _rich_mpc(self) -> Array:
+        """The limit of consumption over cash in each state, for CRRA utility."""
+        return rich_mpc(self.Pi, self.beta, self.R, self.gamma or 1.0)
 
     def _crowded_grid(self, top: float, size: int) -> Array:
         """Return levels of a + b up to ``top``, placed where this household's policy bends."""
@@ -150,26 +183,20 @@ class ConsumerProblem(Model):
             self.c_min or lowest_scale(self._net_income, typical), typical, top, size
         )
 
-    def _far_end(self) -> float:
+    def _far_end(self, factor: float = FAR) -> float:
         """Return a level of a + b so high that income no longer matters to the policy."""
         ordinary = max(self._asked_width, self.grid_max + self.b) + self._income_scale
         if self.gamma is None:
             return OWN_FAR * ordinary
-        return max(min(FAR * ordinary, 10 ** min(LARGEST_POWER / self.gamma, 30)), 2 * ordinary)
+        return max(min(factor * ordinary, 10 ** min(LARGEST_POWER / self.gamma, 100)), 2 * ordinary)
 
     def _arguments(self) -> dict[str, Any]:
-        names = "r", "beta"
-        chain = {name: with_labels(getattr(self, name), self._labels) for name in ("Pi", "z_vals")}
+        names = "r", "beta", "Pi", "z_vals"
+        chain = {name: with_labels(getattr(self, name), self._labels) for name in names}
         grid: dict[str, Any] = {"asset_grid": None if self._even_grid else self.asset_grid}
         grid |= {"grid_max": Default(self.grid_max), "grid_size": Default(self.grid_size)}
         limit = {"b": math.inf if self._at_natural_limit else self.b}  # it moves with r
-        return (
-            {name: getattr(self, name) for name in names}
-            | chain
-            | limit
-            | self._given_utility
-            | grid
-        )
+        return chain | limit | self._given_utility | grid
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, checked like a new model.
@@ -184,10 +211,14 @@ class ConsumerProblem(Model):
     def __repr__(self) -> str:
         utility = "own utility" if self.gamma is None else f"gamma={self.gamma:g}"
         return (
-            f"ConsumerProblem(r={self.r:g}, beta={self.beta:g}, b={self.b:g}, {utility}; "
+            f"ConsumerProblem(r={_span(self.r)}, beta={_span(self.beta)}, b={self.b:g}, {utility}; "
             f"{len(self.z_vals)} income states; "
             f"{self.grid_size} points on [{self.asset_grid[0]:g}, {self.grid_max:g}])"
         )
+
+
+def _span(x: PerState) -> str:
+    return f"{x:g}" if isinstance(x, float) else f"{x.min():g} to {x.max():g}"
 
 
 def check_problem(cp: ConsumerProblem) -> None:

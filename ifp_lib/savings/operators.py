@@ -41,12 +41,21 @@ def K(c: Array, cp: ConsumerProblem) -> Array:
         expected = np.einsum("zn,azn->az", weights, marginal_next)
         return cp.du(x) - np.maximum(expected, at_limit)
 
-    return find_root(euler_gap, min(cp.c_min, c.min()), cp.cash)
+    return find_root(euler_gap, lower_end(c, cp), cp.cash)
+
+
+def lower_end(c: Array, cp: ConsumerProblem) -> float:
+    """Return a level of consumption that Kc cannot be below."""
+    least = min(cp.c_min, c.min())
+    reward = (cp.beta * cp.R * cp.Pi).sum(axis=1).max() if cp._by_state else 0
+    if reward > 1 and least > 0:  # in some state even the poorest may save
+        return float(cp.du_inverse(reward * cp.du(np.array([least])))[0])
+    return least
 
 
 def search_for(V: Array, cp: ConsumerProblem) -> Maximizer:
     """Return a search that finds the highest peak: piece by piece, where V is not concave."""
-    bends = Interpolant(cp.asset_grid, V @ cp.Pi.T).convex_knots()
+    bends = Interpolant(cp.asset_grid, V @ (cp.beta * cp.Pi).T).convex_knots()
     return partial(find_maximum, breaks=[cp.cash - cp.b - a for a in bends])
 
 
@@ -61,6 +70,8 @@ def initialize(cp: ConsumerProblem) -> tuple[Array, Array]:
     array([0.5, 1. ])
     """
     check_problem(cp)
+    if cp._by_state:  # beta may be 1 or more in some states
+        return cp.u(cp.cash) * cp._horizon, cp.cash.copy()
     return first_guesses(cp)
 
 

@@ -15,6 +15,7 @@ from .value import Continuation, continuation
 
 SLIGHT = 1e-8  # of cash: the effect of a smaller windfall is lost in rounding, so it gets the slope
 VALUE_HEADROOM = 10  # values are good up to the end of their grid, divided by this
+RISKY_HEADROOM = 1e4  # the same, where returns can carry a household far up
 
 
 @frozen
@@ -87,7 +88,8 @@ class Solution:
         """
         cash, states = self._cash_and_states(a, i_z)
         c = self._policy(cash, states)
-        future, needed = self._continuation, VALUE_HEADROOM * cash.max(initial=0)
+        headroom = RISKY_HEADROOM if self.cp._by_state and self.cp.gamma else VALUE_HEADROOM
+        future, needed = self._continuation, headroom * cash.max(initial=0)
         if needed > future.saved[-1]:
             future = continuation(self.cp, self._policy, top=needed)
         value = np.array(self.cp.u(c))
@@ -110,7 +112,7 @@ class Solution:
         cp = self.cp
         assets, states = checked_assets("a", a, cp), check.indices("i_z", i_z, len(cp.z_vals))
         assets, states = check.broadcast("a and i_z", assets, states)
-        return np.asarray(cp.R * (assets + cp.b) + cp._net_income[states]), states
+        return np.asarray(_cash(cp, assets + cp.b, states)), states
 
     def _check_loss(self, cash_left: Array, states: NDArray[np.intp]) -> None:
         if (cash_left < 0).any():
@@ -150,10 +152,15 @@ def euler_errors(solution: Solution, a: ArrayLike | None = None) -> Array:
     c = solution._policy(cash, today)
     weights, expected = cp.beta * cp.R * cp.Pi, np.zeros(c.shape)
     for j in range(len(states)):
-        cash_next = cp.R * (cash - c) + cp._net_income[j]
+        cash_next = _cash(cp, cash - c, j)
         expected += weights[:, j] * cp.du(solution._policy(cash_next, np.array(j)))
     wanted = np.minimum(cp.du_inverse(expected), cash)
     return np.abs(wanted - c) / np.where(c > 0, c, cp._least_c)
+
+
+def _cash(cp: ConsumerProblem, saved: Array, states: NDArray[np.intp] | int) -> Array:
+    """Return cash on hand in ``states``, for those who come in with ``a + b = saved``."""
+    return (cp.R[states] if np.ndim(cp.R) else cp.R) * saved + cp._net_income[states]
 
 
 def check_solution(solution: Solution) -> None:

@@ -60,7 +60,7 @@ def solve(
 def by_time_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
     check_size(cp)
     _warn_if_slow("Time iteration", cp.cash.size * len(cp.z_vals) * cp._horizon, stop)
-    gauge = DistanceGauge(cp._horizon, floor=cp._least_c - cp.c_min)
+    gauge = DistanceGauge(cp._horizon, floor=cp._zero_stand_in)
     c, steps = fixed_point(lambda c: K(c, cp), cp.cash.copy(), stop, gauge, name="Time iteration")
     solution = Solution(c, cp, "time_iteration", steps, Knots(cp.cash.T, c.T))
     # A line is a fair guess at the policy above the grid, unless even the poorest go there.
@@ -72,7 +72,7 @@ def by_value_iteration(cp: ConsumerProblem, stop: Stopping) -> Solution:
     check_finite_values(cp)
     _warn_if_slow("Value function iteration", VFI_WORK * cp.cash.size * cp._horizon, stop)
     V, steps = value_iteration(
-        lambda V: bellman_operator(V, cp), cp.u(cp.cash), cp.asset_grid, cp.beta, stop
+        lambda V: bellman_operator(V, cp), cp.u(cp.cash), cp.asset_grid, cp._discounting, stop
     )
     c = bellman_operator(V, cp, return_policy=True)
     solution = Solution(c, cp, "vfi", steps, Knots(cp.cash.T, c.T))

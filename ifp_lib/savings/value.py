@@ -41,7 +41,8 @@ class Continuation(NamedTuple):
 
 def continuation(cp: ConsumerProblem, policy: Policy, top: float) -> Continuation:
     """Evaluate ``policy``, on a geometric grid of its own that reaches ``top``."""
-    least = max(cp._least_c, (BOTTOM if cp.r >= 0 else BOTTOM_IF_SHRINKING) * cp._income_scale)
+    shrinks = np.min(cp.r) < 0
+    least = max(cp._least_c, (BOTTOM_IF_SHRINKING if shrinks else BOTTOM) * cp._income_scale)
     spacing = min(SPACING, MARGINAL_SPACING / (cp.gamma or 1))
     steps = math.log1p(top / least) / spacing
     saved = least * np.expm1(spacing * np.arange(math.ceil(steps) + 1))

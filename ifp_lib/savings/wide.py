@@ -18,6 +18,7 @@ from .solvers import by_egm
 
 STOP = Stopping(tol=1e-7, max_iter=20_000)
 FAR_SIZE = 3000  # points on a grid to the far end: gaps of about half a percent
+RISKY_FAR = 1e20  # times ordinary wealth: with risky returns the slope settles very slowly
 NEAR_SIZE, NEAR = 600, 30  # enough to cover those who save their way off the grid
 GAP = 1.002  # where two solutions join, closer knots would turn a slight mismatch into a slope
 
@@ -40,7 +41,8 @@ class WideSolution(Solution):
 
     @cached_property
     def _all_knots(self) -> Knots:
-        own, far = self._own_knots, _solve_up_to(self, self.cp._far_end(), FAR_SIZE)
+        top = self.cp._far_end(RISKY_FAR) if self.cp._by_state else self.cp._far_end()
+        own, far = self._own_knots, _solve_up_to(self, top, FAR_SIZE)
         cash, c = (values[:, : far.cp.grid_size] for values in far._knots)
         above = (cash > GAP * own.cash[:, -1:]).all(axis=0)
         return Knots(np.hstack([own.cash, cash[:, above]]), np.hstack([own.c, c[:, above]]))
