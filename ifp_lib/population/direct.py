@@ -35,6 +35,17 @@ def cost_in_steps(savings: Brackets) -> float:
 
 def inverse_step(savings: Brackets, Pi: Array) -> Function:
     """Return a step of inverse iteration, which is worth about 1 / SHIFT plain ones."""
+    inverse = shifted_inverse(savings, Pi)
+
+    def step(mass: Array) -> Array:
+        solved = inverse(mass)
+        return solved / solved.sum()
+
+    return step
+
+
+def shifted_inverse(savings: Brackets, Pi: Array) -> Function:
+    """Return the function that takes y to the x with ``(1 + SHIFT) x - step(x) = y``."""
     from scipy.sparse import csc_array  # here, because it is slow to import
     from scipy.sparse.linalg import splu
 
@@ -48,9 +59,4 @@ def inverse_step(savings: Brackets, Pi: Array) -> Function:
     matrix = csc_array((entries.ravel(), rows.ravel(), np.arange(0, rows.size + 1, rows.shape[1])))
     # The diagonal dominates each column, so no pivoting is needed.
     factors = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0)
-
-    def step(mass: Array) -> Array:
-        solved = factors.solve(mass.T.ravel()).reshape(n, states).T
-        return np.ascontiguousarray(solved / solved.sum())
-
-    return step
+    return lambda y: factors.solve(y.T.ravel()).reshape(n, states).T.copy()

@@ -1,7 +1,7 @@
 """The fixed point of ``population_step``, in few steps. docs/algorithms.md has the derivation.
 
 Each step is followed by Gauss-Seidel sweeps, and by Anderson's mixing. If these stall,
-we turn to elimination.
+we turn to elimination, or on a large grid to a correction from a coarser one.
 """
 
 import math
@@ -17,10 +17,13 @@ from .._numerics.search import Function
 from .._numerics.stopping import DistanceGauge, Stopping
 from .direct import cost_in_steps, inverse_step
 from .step import population_step
+from .two_grids import CoarseGrid, coarse_size
 
 MEMORY = 8  # of Anderson's mix
 SWEEPS = 3  # up to this many cost less than the steps that they save
 FEW_STEPS = 25  # elimination never costs less than this
+TWO_GRID_COST = 150  # in steps, roughly
+LEAST_COARSE = 400  # with very many states, the coarse grid would be too small to help
 SAME_WORK = 0.7  # the costs are rough, so this share of them is near enough
 MOST_STEPS = 30_000
 MOST_WORK = 10**9  # steps times cells: give up after a minute or so, not after hours
@@ -39,7 +42,7 @@ def invariant_mass(
 ) -> tuple[Array, float]:
     """From ``mass``, find the population that a step leaves unchanged, to within ``tol``.
 
-    Sweep until that has cost as much as elimination would, and then eliminate. Return also
+    Sweep until that has cost as much as the next method would, and then turn to it. Return also
     how many sweeping steps are known to be needed, which saves a similar problem the attempt.
     """
 
@@ -47,26 +50,49 @@ def invariant_mass(
         return _gauss_seidel(mass, population_step(mass, savings, Pi), *savings, Pi)
 
     def iterate(
-        step: Function, most: float, gauge: DistanceGauge, memory: int
+        step: Function, start: Array, most: float, direct: bool = False
     ) -> tuple[Array, int]:
-        name, advice = "The stationary distribution", "Move beta * (1 + r) away from 1."
-        stop = Stopping(tol, max_iter=int(most))
-        found, steps = fixed_point(step, mass, stop, gauge, memory=memory, name=name, advice=advice)
+        gauge = (
+            DistanceGauge(1, floor, DIRECT_ROUNDING) if direct else DistanceGauge(horizon, floor)
+        )
+        found, steps = fixed_point(
+            step,
+            start,
+            Stopping(tol, max_iter=int(most)),
+            gauge,
+            memory=0 if direct else MEMORY,
+            name="The stationary distribution",
+            advice="Move beta * (1 + r) away from 1, or choose a larger rtol.",
+        )
         found = np.maximum(found, 0)  # mixing can leave an empty cell just below zero
         return found / found.sum(), steps
 
+    def on_two_grids() -> Array:
+        coarse = CoarseGrid(savings, Pi)
+
+        def step(mass: Array) -> Array:
+            mass = sweep(mass)
+            return sweep(mass + coarse.correction(population_step(mass, savings, Pi) - mass))
+
+        return iterate(step, coarse.first_guess(), TWO_GRID_COST)[0]
+
     if expected_steps < FEW_STEPS:  # the usual case, in which costing elimination is a waste
         with suppress(ConvergenceError):
-            return iterate(sweep, FEW_STEPS, DistanceGauge(horizon, floor), MEMORY)
+            return iterate(sweep, mass, FEW_STEPS)
     cost = cost_in_steps(savings)
+    if cost > TWO_GRID_COST and mass.shape[1] > 2 * coarse_size(len(Pi)) > LEAST_COARSE:
+        if expected_steps < SAME_WORK * TWO_GRID_COST:
+            with suppress(ConvergenceError):
+                return iterate(sweep, mass, TWO_GRID_COST)
+        with suppress(ConvergenceError):
+            return on_two_grids(), max(expected_steps, TWO_GRID_COST)
     budget = min(cost, MOST_STEPS, MOST_WORK // mass.size)
     if cost == math.inf:
-        return iterate(sweep, budget, DistanceGauge(horizon, floor), MEMORY)
+        return iterate(sweep, mass, budget)
     if expected_steps < SAME_WORK * budget:
         with suppress(ConvergenceError):
-            return iterate(sweep, budget, DistanceGauge(horizon, floor), MEMORY)
-    gauge = DistanceGauge(1, floor, DIRECT_ROUNDING)
-    found, _ = iterate(inverse_step(savings, Pi), MOST_INVERSE_STEPS, gauge, memory=0)
+            return iterate(sweep, mass, budget)
+    found, _ = iterate(inverse_step(savings, Pi), mass, MOST_INVERSE_STEPS, direct=True)
     return found, max(expected_steps, budget)
 
 
