@@ -19,6 +19,7 @@ from .equilibrium.economies import (
 from .population.distribution import Distribution
 from .population.stationary import stationary_distribution
 from .population.steady import SteadyState, steady_state
+from .population.tail import asymptotic_mpc, pareto_exponent
 from .savings.income import income_process
 from .savings.model import ConsumerProblem
 from .savings.operators import bellman_operator, coleman_operator, initialize
@@ -40,6 +41,7 @@ __all__ = [
     "Transition",
     "aiyagari_equilibrium",
     "aiyagari_transition",
+    "asymptotic_mpc",
     "bellman_operator",
     "coleman_operator",
     "compute_asset_series",
@@ -50,6 +52,7 @@ __all__ = [
     "initialize",
     "jacobian",
     "life_cycle",
+    "pareto_exponent",
     "solve",
     "stationary_distribution",
     "steady_state",

@@ -17,6 +17,17 @@ def random_problem(seed):
     return ConsumerProblem(r, beta, Pi, z, b, 40 - b, gamma=rng.choice([0.5, 1, 2, 5]))
 
 
+def random_risky_problem(seed):
+    """Returns and patience that change with the state, with beta R above 1 in the first."""
+    rng = np.random.default_rng(seed)
+    n = rng.integers(3, 6)
+    r, beta = rng.uniform(-0.15, 0.05, n), rng.uniform(0.75, 0.9, n)
+    r[0], beta[0] = rng.uniform(0.1, 0.25), rng.uniform(0.92, 1.02)
+    z, Pi = np.exp(rng.normal(0, 0.5, n)), rng.dirichlet(np.full(n, 3), n)
+    b = rng.uniform(-1, 1) * z.min()
+    return ConsumerProblem(r, beta, Pi, z, b, 40 - b, gamma=rng.choice([0.5, 1, 2, 4]))
+
+
 def random_life(seed):
     """Arguments for a finite life with risk, retirement and mortality."""
     rng = np.random.default_rng(seed)
@@ -99,7 +110,7 @@ def plain_policy(cp, top, size):
     """Levels of a + b, with cash and consumption there, by unaccelerated iteration."""
     small = np.geomspace(cp.c_min / 100, top / 50, size // 2)
     x = np.union1d(small, top * np.linspace(0, 1, size) ** 2)
-    cash = cp.R * x + (cp.z_vals - cp.r * cp.b)[:, None]
+    cash = np.reshape(cp.R, (-1, 1)) * x + (cp.z_vals - cp.r * cp.b)[:, None]
     c, change = cash, 1
     while change > 1e-12:
         wanted = (cp.beta * cp.R * cp.Pi @ c**-cp.gamma) ** (-1 / cp.gamma)

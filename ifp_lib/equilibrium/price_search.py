@@ -11,7 +11,8 @@ from .._checks import ConvergenceError
 from .._numerics.error_law import GRIDS, extrapolate, grid_error, next_size
 from .._numerics.progress import Progress
 from ..population.long_run import LongRun, first_look, fitted_top, solve_with_room
-from ..population.steady import FIRST_SIZE, SteadyState, largest_size, with_error_bar
+from ..population.steady import SteadyState, largest_size, with_error_bar
+from ..population.tops import FIRST_SIZE
 from .market import Market
 
 RATE_ERROR = 6e-6  # what the grid may cause. Even at the worst seen, that is within our 1e-5

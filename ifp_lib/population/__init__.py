@@ -1,4 +1,4 @@
-"""Many households: the lecture on accuracy.
+"""Many households: the lectures on accuracy and on wealth.
 
 Read in this order:
 
@@ -7,6 +7,9 @@ stationary    the distribution that such a step leaves unchanged
 distribution  its statistics
 long_run      policy and distribution on one grid, wide enough for everyone
 steady        the same on finer and finer grids, until the error is small
+tail          the Pareto tail of wealth, from theory
+tops          where to end the grid, with such a tail or without
 
-``fast_population`` and ``direct`` hold no economics, and only make the same answer come sooner.
+``fast_population``, ``direct`` and ``two_grids`` hold no economics, and only make the same answer
+come sooner.
 """

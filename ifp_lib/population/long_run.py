@@ -53,11 +53,6 @@ class LongRun:
         """The distance from the limit to the end of the grid."""
         return self.cp.grid_max + self.cp.b
 
-    @property
-    def asset_bound(self) -> float:
-        """A bound on the size of any asset level."""
-        return self.grid_width + abs(self.cp.b)
-
     @cached_property
     def occupied_width(self) -> float:
         """The distance from the limit beyond which households hold next to nothing."""
@@ -75,7 +70,7 @@ def solve_on_grid(
     ``near`` is the answer to a similar problem with the same ``Pi``, from which to start.
     """
     # A small error in consumption builds up in assets, over some 1 / (1 - beta R) periods.
-    policy_tol = max(min(rtol, LOOSEST_POLICY) * (1 - cp.beta * cp.R), TIGHTEST)
+    policy_tol = max(min(rtol, LOOSEST_POLICY) * (1 - cp._patience), TIGHTEST)
     mass_tol = max(min(rtol / 10, LOOSEST_MASS), TIGHTEST)
     advice = "Check that utility is smooth, or move beta * (1 + r) away from 1."
     solution = by_egm(cp, Stopping(policy_tol, MOST_STEPS), near.solution if near else None, advice)
@@ -115,7 +110,10 @@ def solve_with_room(
         if near.occupied_width < near.grid_width:
             return near
         top *= factor
+    cure = "Move beta * (1 + r) away from 1, or choose a utility with less prudence."
+    if cp._by_state and cp.gamma is None:
+        cure = "A Pareto tail can be computed only for CRRA utility: pass gamma, not u and du."
     raise ConvergenceError(
         f"Households still reach the top of a grid that ends at {top:.1e}, so mean assets may "
-        "be infinite. Move beta * (1 + r) away from 1, or choose a utility with less prudence."
+        f"be infinite. {cure}"
     )

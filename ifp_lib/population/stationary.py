@@ -8,9 +8,11 @@ from ..savings.solution import Solution, check_solution
 from .distribution import Distribution
 from .fast_population import invariant_mass
 from .step import regrid
+from .tail import checked_exponent
 
 TOLERANCE = 1e-8  # as for the policy, by default
 MOST_AT_TOP = 1e-6  # the share of households, or of their cash, that may be at the grid's top
+HEAVY = 5  # a tail with a larger Pareto exponent soon has too few households to follow
 THIN_CELL = 10  # a cell with under this many times its equal share of income needs fewer digits
 
 
@@ -18,7 +20,8 @@ def stationary_distribution(solution: Solution) -> Distribution:
     """Return the distribution that ``solution`` reproduces from one period to the next.
 
     Savings that fall between two grid points are split between them so as to keep their
-    mean (Young's lotteries). Warns if households reach the top of the grid.
+    mean (Young's lotteries). Warns if households reach the top of the grid, and refuses a
+    model in which mean wealth is infinite.
 
     Examples
     --------
@@ -48,6 +51,7 @@ def settle(
     ``sweeps`` is the work that a similar problem took. The work on this one is returned too.
     """
     cp = solution.cp
+    exponent = checked_exponent(cp)
     grid, cash = cp.asset_grid + cp.b, cp.cash.T.copy()
     saved = cash - solution.c.T
     if near is None:
@@ -57,12 +61,14 @@ def settle(
     # Below this mass a cell holds too little of the economy's cash to need relative accuracy.
     income = cp._mean_income or cp._income_scale
     slight_mass = THIN_CELL * income / cash.size / (cash + cp._least_c)
+    if exponent <= HEAVY:  # then the slope of the far tail is of interest too
+        slight_mass *= (1 + cash / income) ** (1 - exponent)
     mass, sweeps = invariant_mass(
         start,
         locate(grid, saved),
         cp.Pi,
         tol,
-        horizon=1 / (1 - cp.beta * cp.R),
+        horizon=1 / (1 - cp._patience),
         floor=slight_mass,
         expected_steps=sweeps,
     )

@@ -11,16 +11,17 @@ from ..savings.model import ConsumerProblem, check_problem
 from ..savings.solution import Solution
 from ..savings.wide import widened
 from .distribution import Distribution
-from .long_run import LongRun, first_look, fitted_top, solve_with_room
+from .long_run import LongRun, solve_with_room
+from .tops import ParetoTail, ThinTail, tail_of
 
-FIRST_SIZE = 60  # on fewer points, errors do not yet follow their law
 CAKE_SIZE = 1000  # for the policy alone, where the long run is known
 LARGEST_SIZE, MOST_CELLS = 500_000, 4_000_000  # about a gigabyte of memory
 CHEAP_CELLS, CHEAP_SIZE = 2000, 960  # a smaller grid would cost accuracy, and save little time
 STOPPING_SHARE = 0.02  # of the target, set aside for having stopped each iteration
-ROUNDING = 1e-14  # relative to the largest assets
+ROUNDING = 1e-14  # relative to cash and the limit
 HOPELESS = 8  # a forecast this far past the largest grid will not be proved wrong
 POLICY_ERROR = 8e-4  # at a kink, which leaves a little of the promised 0.1% for the rest
+FOR_SHARES = 10  # shares of wealth need its mean to this many rtol, however small that mean
 SIMILAR = 0.1  # means this close show that a distribution is a good start for the next grid
 
 
@@ -59,6 +60,9 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4, verbose: bool = Fal
     :class:`ConvergenceError` if that needs over 500,000 points or 4 million cells.
     The policy is good to 0.1% at any assets. ``verbose`` prints each grid's answer.
 
+    If wealth has a Pareto tail, the grid may end as high as 1e40 times income, and the error
+    includes what lies beyond it. A model with an infinite mean is refused.
+
     Examples
     --------
     >>> from ifp_lib import ConsumerProblem, steady_state
@@ -68,10 +72,11 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4, verbose: bool = Fal
     """
     check_problem(cp)
     rtol = check.number("rtol", rtol, 0, 1)
+    tail = tail_of(cp, rtol)
     if cp._mean_income == 0:  # the cake is eaten, and everyone ends exactly at the limit
         answer = solve_with_room(cp, CAKE_SIZE, cp._asked_width, rtol, None, reuse_mass=False)
         return with_error_bar(answer, 0.0)
-    answer, error = refine(first_look(cp), rtol, Progress(verbose))
+    answer, error = refine(cp, tail, rtol, Progress(verbose))
     return with_error_bar(answer, error)
 
 
@@ -79,18 +84,20 @@ def with_error_bar(answer: LongRun, error: float) -> SteadyState:
     return SteadyState(widened(answer.solution), answer.distribution, answer.mean_assets, error)
 
 
-def refine(answer: LongRun, rtol: float, progress: Progress) -> tuple[LongRun, float]:
-    """From a rough ``answer``, return one that meets ``rtol``, and its error."""
-    cp, size = answer.cp, FIRST_SIZE
+def refine(
+    cp: ConsumerProblem, tail: ThinTail | ParetoTail, rtol: float, progress: Progress
+) -> tuple[LongRun, float]:
+    """Return an answer that meets ``rtol``, and its error."""
+    answer, size = tail.first_look(cp)
     means: dict[int, float] = {}  # on each size of grid so far
     while True:
         # Each grid still to come has a quarter of the error, so early ones need less care.
         grid_rtol = rtol * 4 ** max(GRIDS - 1 - len(means), 0)
-        top, reuse_mass = fitted_top(answer), _agree(means, cp.b)
-        answer = solve_with_room(cp, size, top, grid_rtol, answer, reuse_mass)
-        means[size] = answer.mean_assets
-        target = rtol * answer.mean_cash
-        error = grid_error(means) + STOPPING_SHARE * target + ROUNDING * answer.asset_bound
+        answer = tail.solve(answer, size, grid_rtol, reuse_mass=_agree(means, cp.b))
+        cut_off, target = tail.cut_off(answer), rtol * _scale(answer)
+        means[size] = answer.mean_assets + cut_off
+        rounding = ROUNDING * (answer.mean_cash + abs(cp.b))
+        error = grid_error(means) + cut_off + STOPPING_SHARE * target + rounding
         progress.report(f"{size:7,} points: mean assets {answer.mean_assets:.7g} +/- {error:.0e}")
 
         # At a kink the policy's error falls only like 1 / size, so it can ask for more points.
@@ -103,6 +110,14 @@ def refine(answer: LongRun, rtol: float, progress: Progress) -> tuple[LongRun, f
         size = next_size(size, shortfall)
         if len(means) == GRIDS - 1:  # the next may be the last
             size = max(size, min(CHEAP_CELLS // len(cp.z_vals), CHEAP_SIZE))
+
+
+def _scale(answer: LongRun) -> float:
+    """Return what ``rtol`` is relative to: mean cash, or less where inequality is the subject."""
+    cash = answer.mean_cash
+    if not answer.cp._by_state:
+        return cash
+    return min(max(FOR_SHARES * answer.mean_assets, cash / FOR_SHARES), cash)
 
 
 def largest_size(cp: ConsumerProblem) -> int:

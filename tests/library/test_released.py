@@ -23,6 +23,8 @@ SIGNATURES = {
     "Solution.value": lambda self, a, i_z: 0,
     "Solution.savings": lambda self, a, i_z: 0,
     "aiyagari_equilibrium": lambda Pi, z_vals, *, beta=0.96, gamma=1.0, alpha=0.36, delta=0.08, b=0.0, productivity=1.0, labour=None, verbose=False: 0,
+    "asymptotic_mpc": lambda cp: 0,
+    "pareto_exponent": lambda cp: 0,
     "bellman_operator": lambda V, cp, return_policy=False: 0,
     "coleman_operator": lambda c, cp: 0,
     "compute_asset_series": lambda cp, T=500_000, *, c=None, a0=None, seed=None, states=None: 0,

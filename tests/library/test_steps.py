@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from ifp_lib import solve, stationary_distribution
+from ifp_lib import ConsumerProblem, solve, stationary_distribution
 from ifp_lib._numerics.brackets import locate
+from ifp_lib.population import fast_population
 from ifp_lib.population.direct import inverse_step
+from ifp_lib.population.stationary import settle
 from ifp_lib.population.step import population_step
 from ifp_lib.savings.egm import egm_step
 from tests.calibrations import lottery_matrix, random_problem
@@ -56,3 +58,18 @@ def test_elimination_finds_what_sweeps_do(seed):
     cp, swept = solution.cp, stationary_distribution(solution).mass
     step = inverse_step(locate(cp.asset_grid + cp.b, (cp.cash - solution.c).T.copy()), cp.Pi)
     assert pytest.approx(swept, abs=1e-8) == step(step(np.ones(swept.T.shape))).T
+
+
+def test_two_grids_find_what_elimination_does(monkeypatch):
+    cp = ConsumerProblem([-0.02, 0.06], 0.96, [[0.9, 0.1], [0.1, 0.9]], gamma=2)
+    solution = solve(cp.replace(asset_grid=np.expm1(np.linspace(0, 25, 6000))), "egm")
+    cp = solution.cp
+    step = inverse_step(locate(cp.asset_grid, (cp.cash - solution.c).T.copy()), cp.Pi)
+    exact = step(step(step(np.eye(1, 6000).repeat(2, axis=0))))
+
+    # Elimination is said not to fit, and sweeps alone get too few steps.
+    monkeypatch.setattr(fast_population, "cost_in_steps", lambda savings: np.inf)
+    monkeypatch.setattr(fast_population, "MOST_STEPS", 1)
+    found, _ = settle(solution, 1e-8, sweeps=1000)
+    assert found.mean == pytest.approx(exact.sum(axis=0) @ cp.asset_grid, rel=1e-7)
+    assert found.mass == pytest.approx(exact.T, abs=1e-9)

@@ -1,0 +1,103 @@
+"""The upper tail of wealth, from theory. The rich consume a fixed share of their cash, so their
+wealth grows by random factors, which gives it a Pareto tail."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array
+from ..savings.conditions import spectral_radius
+from ..savings.model import ConsumerProblem, check_problem
+
+LARGEST_LOG = 500  # of a growth factor raised to a power. A tail that needs more counts as thin
+LEAST_EXPONENT = 1e-6  # a smaller one cannot be told from none
+
+
+def asymptotic_mpc(cp: ConsumerProblem) -> Array:
+    """Return the share of their cash that the very rich consume, in each state.
+
+    It is 0 if ``Pi * beta * R**(1 - gamma)`` has a spectral radius of 1 or more, among the states
+    that can follow. The formula is Ma and Toda's, and needs CRRA utility.
+
+    Examples
+    --------
+    >>> from ifp_lib import ConsumerProblem, asymptotic_mpc
+    >>> asymptotic_mpc(ConsumerProblem(beta=0.95))
+    array([0.05, 0.05])
+    """
+    _check_crra(cp, "asymptotic_mpc")
+    return cp._rich_mpc.copy()
+
+
+def pareto_exponent(cp: ConsumerProblem) -> float:
+    """Return the ``s`` for which the share of households above wealth x falls like ``x**-s``.
+
+    It is ``math.inf`` if the tail is thin, as it is when ``r`` and ``beta`` are plain numbers.
+    Mean wealth is finite only if it exceeds 1. A model in which wealth has no stationary
+    distribution is refused.
+
+    Examples
+    --------
+    >>> from ifp_lib import ConsumerProblem, pareto_exponent
+    >>> risky = ConsumerProblem(r=[-0.1, 0.15], Pi=[0.5, 0.5])
+    >>> print(f"{pareto_exponent(risky):.2f}", pareto_exponent(ConsumerProblem()))
+    3.23 inf
+    """
+    _check_crra(cp, "pareto_exponent")
+    if not cp._by_state:
+        return math.inf
+    lasting = cp._shares > 0
+    Pi, log_G = (x[np.ix_(lasting, lasting)] for x in (cp.Pi, np.log(growth_factors(cp))))
+    _check_drift(float(cp._shares[lasting] @ (Pi * log_G).sum(axis=1)))
+    log_G = np.where(Pi > 0, log_G, 0)
+    if log_G.max() <= 0 or cp._mean_income == 0:  # wealth never grows, or is never replenished
+        return math.inf
+
+    def excess(s: float) -> float:  # convex, and 0 at s = 0, where it slopes down
+        return spectral_radius(Pi * np.exp(s * log_G)) - 1
+
+    s = 1.0
+    while excess(s) >= 0 and s > LEAST_EXPONENT:
+        s /= 2
+    while excess(2 * s) < 0:
+        s *= 2
+        if 2 * s * log_G.max() > LARGEST_LOG:
+            return math.inf
+
+    from scipy.optimize import brentq  # here, because it is slow to import
+
+    return float(brentq(excess, s, 2 * s)) if s > LEAST_EXPONENT else 0.0
+
+
+def growth_factors(cp: ConsumerProblem) -> Array:
+    """Return G[i, j], the growth of a rich household's cash as it moves from state i to j."""
+    return np.outer(1 - cp._rich_mpc, np.broadcast_to(cp.R, len(cp.Pi)))
+
+
+def checked_exponent(cp: ConsumerProblem) -> float:
+    """Return the Pareto exponent, which must exceed 1. Infinity: theory knows of no such tail."""
+    if not cp._by_state or cp.gamma is None:
+        return math.inf
+    if (exponent := pareto_exponent(cp)) <= 1:
+        raise ValueError(
+            f"Mean wealth is infinite: its Pareto exponent is {exponent:.6g}, which must be above "
+            "1. Lower beta or the returns, or make returns less risky or less persistent."
+        )
+    return exponent
+
+
+def _check_drift(drift: float) -> None:
+    if drift >= 0:
+        raise ValueError(
+            f"Wealth has no stationary distribution: for the rich, its log grows by {drift:.4g} "
+            "a period on average, which must be below 0. Lower beta, gamma or the returns."
+        )
+
+
+def _check_crra(cp: ConsumerProblem, name: str) -> None:
+    check_problem(cp)
+    if cp.gamma is None:
+        raise ValueError(
+            f"{name} needs CRRA utility, but cp has its own u and du. Pass gamma in their place: "
+            "the relative risk aversion of the very rich."
+        )
