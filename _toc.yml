@@ -1,25 +1,32 @@
 format: jb-book
 root: lectures/intro
 parts:
-  - caption: Growth
+  - caption: Dynamic programming
     numbered: 1
     chapters:
       - file: lectures/optgrowth
       - file: lectures/coleman_policy_iter
-  - caption: Savings
+  - caption: The savings problem
     numbered: 1
     chapters:
       - file: lectures/ifp
       - file: lectures/borrowing_limits
+  - caption: Getting it right
+    numbered: 1
+    chapters:
       - file: lectures/accuracy
       - file: lectures/from_scratch
+  - caption: Putting it to work
+    numbered: 1
+    chapters:
       - file: lectures/equilibrium
       - file: lectures/spending
       - file: lectures/life_cycle
       - file: lectures/transitions
-      - file: lectures/explorer
-  - caption: Reference
+      - file: lectures/wealth
+  - caption: Tools and reference
     chapters:
+      - file: lectures/explorer
       - file: lectures/api
       - file: lectures/checked_numbers
       - file: lectures/bibliography
