@@ -23,8 +23,7 @@ def T(w: Array, model: GrowthModel, maximize: Maximizer) -> Maximum:
         y_next = np.outer(model.f(y - c), xi)
         return model.u(c) + model.beta * w_next(y_next).mean(axis=1)
 
-    with np.errstate(over="ignore"):  # next to c = 0, minus infinity is a fair value
-        return maximize(value, y)
+    return maximize(value, y)
 
 
 def K(sigma: Array, model: GrowthModel) -> Array:
@@ -37,15 +36,21 @@ def K(sigma: Array, model: GrowthModel) -> Array:
         expected = (model.du(c_next(y_next)) * xi).mean(axis=1)
         return model.du(c) - model.beta * model.df(y - c) * expected
 
+    return interior_root(euler_gap, y)
+
+
+def guarded_K(sigma: Array, model: GrowthModel) -> Array:
+    """Apply K, and explain a failure that comes from overflow."""
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # an infinite gap has the right sign
-            return interior_root(euler_gap, y)
+            return K(sigma, model)
     except ConvergenceError as error:
         if model.gamma is None or model._given["f"] is not None:
             raise
         raise ConvergenceError(
             f"gamma = {model.gamma:g} takes marginal utility out of floating-point range, both "
-            f"today and after the worst shock, {xi[0]:.2g}. Lower gamma or s, or raise mu."
+            f"today and after the worst shock, {model.shocks.min():.2g}. Lower gamma or s, or "
+            "raise mu."
         ) from error
 
 
@@ -76,7 +81,8 @@ def bellman_operator(
     """
     check_model(model)
     w = check.array("w", w, model.grid.shape)
-    greedy, Tw = T(w, model, search_for(w, model))
+    with np.errstate(over="ignore"):  # next to c = 0, minus infinity is a fair value
+        greedy, Tw = T(w, model, search_for(w, model))
     return greedy if return_policy else Tw
 
 
@@ -92,4 +98,4 @@ def coleman_operator(c: ArrayLike, model: GrowthModel) -> Array:
     True
     """
     check_model(model)
-    return K(check.positive("c", c, model.grid.shape), model)
+    return guarded_K(check.positive("c", c, model.grid.shape), model)

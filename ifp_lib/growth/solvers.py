@@ -9,7 +9,7 @@ from .._numerics.stopping import DistanceGauge, Stopping, checked_stopping
 from .._numerics.value_iteration import value_iteration
 from .._records import frozen
 from .model import GrowthModel, check_model
-from .operators import K, bellman_operator
+from .operators import bellman_operator, guarded_K
 
 MOST_LEAVING = 0.05  # the share of shocks that may take output from the grid's top to above it
 LEAST_ESCAPE = 1.05  # output at the second grid point must grow by this factor, or it settles there
@@ -84,7 +84,7 @@ def _by_time_iteration(model: GrowthModel, stop: Stopping) -> GrowthSolution:
         check.warn("f is not concave, so the Euler equation may mislead. Use method='vfi'.")
     gauge = DistanceGauge(horizon=1 / (1 - model.beta))
     c, steps = fixed_point(
-        lambda c: K(c, model), model.grid.copy(), stop, gauge, name="Time iteration"
+        lambda c: guarded_K(c, model), model.grid.copy(), stop, gauge, name="Time iteration"
     )
     return GrowthSolution(c, None, model, "time_iteration", steps)
 
