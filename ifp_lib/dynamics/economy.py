@@ -34,6 +34,12 @@ LONGEST_STEP = 0.2  # in log capital: Newton's first steps can overshoot
 LARGE_CHANGE = 1e-4  # in r: grids that differ by more have different Jacobians too
 SAME_PRODUCTIVITY = 1e-9  # a path that ends this near 1 returns to the old steady state
 RAMP = 0.9  # from one steady state to the other, where any rate would do
+AT_REST = 1e-3  # a first guess must end this near the new steady state
+
+REPAYMENT_CURE = (
+    "Give the economy a tighter limit b. The nearer it is to the natural one, the smaller is the "
+    "fall in income that debtors can bear."
+)
 
 
 @frozen
@@ -46,7 +52,8 @@ class AiyagariTransition:
         For each date: the interest rate, the wage, and the capital in use. ``K[0]`` is the old
         stock, and ``K[t + 1]`` is what households choose at ``t``.
     Y, C
-        Output and consumption.
+        Output and consumption. ``Y = C +`` investment, unless the economy was given a ``labour``
+        other than the mean of ``z_vals``.
     """
 
     r: Array
@@ -88,9 +95,7 @@ def aiyagari_transition(
             "own, so 1 means no change and it must be positive. If it holds changes, add 1."
         )
     shock = Shock(economy, _lasting_economy(economy, Z[-1]), Z)
-    guess = shock.after.K + (economy.K - shock.after.K) * RAMP ** np.arange(max(T, 2) + 1)
-    guess[0] = economy.K
-    K = _refine(shock, guess)
+    K = _refine(shock, shock.first_guess(max(T, 2)))
 
     firm, labour = shock.firm(len(K)), economy.household.solution.cp._shares @ shock.units_of_labour
     r, w = firm.rate(K), firm.wage(K)
@@ -117,6 +122,16 @@ class Shock:
         own = self.before._firm
         productivity = own.productivity * inputs.held(self.productivity, dates)
         return Firm(own.alpha, own.delta, productivity, own.labour)
+
+    def first_guess(self, T: int) -> Array:
+        """Let capital move towards the steady state of each date's productivity, until it rests."""
+        Z, K = inputs.held(self.productivity, inputs.MOST_DATES), [self.before.K]
+        targets = self.after.K * (Z / Z[-1]) ** (1 / (1 - self.before._firm.alpha))
+        for target in targets.tolist():
+            K.append(target + RAMP * (K[-1] - target))
+            if len(K) > T and abs(K[-1] / self.after.K - 1) < AT_REST:
+                break
+        return np.array(K)
 
     def timeline(self, K: Array) -> Timeline:
         """Return what households face. They expect the new steady state from date T on."""
@@ -222,7 +237,7 @@ def _refine(shock: Shock, K: Array) -> Array:
             headroom *= HEADROOM
             continue
         K, r = found, shock.firm(len(found)).rate(found)
-        check_repayment(shock.timeline(K), "date", "Choose a smaller shock, or a tighter limit b.")
+        check_repayment(shock.timeline(K), "date", REPAYMENT_CURE)
         if np.abs(r[-2 - len(r) // 10 :] - shock.after.r).max() > UNSETTLED:
             K, coarser, newton = _lengthened(K, shock.after.K), None, None
             continue

@@ -80,3 +80,14 @@ def test_natural_limit_allows_good_news_but_not_bad():
 def test_bad_path_is_refused(productivity, message):
     with pytest.raises(ValueError, match=message):
         aiyagari_transition(economy(), productivity)
+
+
+@pytest.mark.parametrize(
+    "productivity", [[1] * 15 + [0.8], [1] * 299 + [0.9], 1.01 ** t[:50], [0.8] * 100 + [1]]
+)
+def test_late_and_gradual_changes_clear_the_market(productivity):
+    start = economy()
+    path = aiyagari_transition(start, productivity)
+    chosen = transition(start.household, r=path.r, income=path.w / start.w, T=len(path.r)).assets
+    assert chosen[:-1] == pytest.approx(path.K[1:], rel=1e-3)
+    assert path.K[-1] == pytest.approx(start.K * productivity[-1] ** (1 / 0.64), rel=1e-3)
