@@ -112,7 +112,7 @@ def solve_with_room(
         top *= factor
     cure = "Move beta * (1 + r) away from 1, or choose a utility with less prudence."
     if cp._by_state and cp.gamma is None:
-        cure = "A Pareto tail can be computed only for CRRA utility: pass gamma, not u and du."
+        cure = "A Pareto tail can be computed only for CRRA utility, given as gamma."
     raise ConvergenceError(
         f"Households still reach the top of a grid that ends at {top:.1e}, so mean assets may "
         f"be infinite. {cure}"

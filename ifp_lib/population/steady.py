@@ -12,6 +12,7 @@ from ..savings.solution import Solution
 from ..savings.wide import widened
 from .distribution import Distribution
 from .long_run import LongRun, solve_with_room
+from .tail import warn_of_unknown_tail
 from .tops import ParetoTail, ThinTail, tail_of
 
 CAKE_SIZE = 1000  # for the policy alone, where the long run is known
@@ -77,7 +78,9 @@ def steady_state(cp: ConsumerProblem, *, rtol: float = 1e-4, verbose: bool = Fal
         answer = solve_with_room(cp, CAKE_SIZE, cp._asked_width, rtol, None, reuse_mass=False)
         return with_error_bar(answer, 0.0)
     answer, error = refine(cp, tail, rtol, Progress(verbose))
-    return with_error_bar(answer, error)
+    result = with_error_bar(answer, error)
+    warn_of_unknown_tail(result.solution)
+    return result
 
 
 def with_error_bar(answer: LongRun, error: float) -> SteadyState:

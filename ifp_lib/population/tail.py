@@ -5,10 +5,13 @@ import math
 
 import numpy as np
 
+from .. import _checks as check
 from .._checks import Array
 from ..savings.conditions import spectral_radius
 from ..savings.model import ConsumerProblem, check_problem
+from ..savings.solution import Solution
 
+RICH = 30  # times the top of a grid that holds nearly everyone
 LARGEST_LOG = 500  # of a growth factor raised to a power. A tail that needs more counts as thin
 LEAST_EXPONENT = 1e-6  # a smaller one cannot be told from none
 
@@ -34,7 +37,8 @@ def pareto_exponent(cp: ConsumerProblem) -> float:
 
     It is ``math.inf`` if the tail is thin, as it is when ``r`` and ``beta`` are plain numbers.
     Mean wealth is finite only if it exceeds 1. A model in which wealth has no stationary
-    distribution is refused.
+    distribution is refused. The theory assumes that luck can make a household rich. That fails
+    if nobody ever saves past some level, as when impatient households have a constant income.
 
     Examples
     --------
@@ -81,9 +85,23 @@ def checked_exponent(cp: ConsumerProblem) -> float:
     if (exponent := pareto_exponent(cp)) <= 1:
         raise ValueError(
             f"Mean wealth is infinite: its Pareto exponent is {exponent:.6g}, which must be above "
-            "1. Lower beta or the returns, or make returns less risky or less persistent."
+            "1. Lower beta or the returns, or make returns less risky or less persistent. (This "
+            "assumes that a run of luck can make a household rich.)"
         )
     return exponent
+
+
+def warn_of_unknown_tail(solution: Solution) -> None:
+    """With the user's own utility there is no theory, so look at what the rich do."""
+    cp = solution.cp
+    if cp._by_state and cp.gamma is None:
+        rich = RICH * (cp.grid_max + cp.b + cp._income_scale) - cp.b
+        if solution.savings(rich, np.flatnonzero(cp._shares)).max() > rich:
+            check.warn(
+                "In some state even the rich grow richer, so wealth may have a Pareto tail, and "
+                "its mean may be infinite. The error bar leaves that out. Such a tail can be "
+                "computed only for CRRA utility, given as gamma."
+            )
 
 
 def _check_drift(drift: float) -> None:

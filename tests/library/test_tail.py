@@ -151,3 +151,11 @@ def test_a_short_grid_warns():
 def test_theory_needs_crra_utility(function):
     with pytest.raises(ValueError, match=f"{function.__name__} needs CRRA"):
         function(ConsumerProblem(u=np.log, du=np.reciprocal))
+
+
+def test_own_utility_warns_of_a_tail_that_it_cannot_measure():
+    crra = ConsumerProblem([-0.1, 0.14], Pi=[0.5, 0.5], z_vals=[0.8, 1], gamma=2.5)
+    own = crra.replace(u=lambda c: c**-1.5 / -1.5, du=lambda c: c**-2.5, gamma=None)
+    assert pareto_exponent(crra) < 1
+    with pytest.warns(UserWarning, match="its mean may be infinite"):
+        steady_state(own)
