@@ -65,6 +65,11 @@ def jacobian(steady: SteadyState, price: str, T: int = 300) -> Jacobian:
     cp, T = steady.solution.cp, inputs.horizon(T)
     directions = {"r": (1, 0, 0), "income": (0, 1, 0), "transfer": (0, 0, 1)}
     check.choice("price", price, directions)
+    if cp._mean_income == 0:
+        raise ValueError(
+            "These households have no income, so in the steady state all are at the limit with "
+            "nothing, where the path has no derivative. Use transition, or add some income."
+        )
     inputs.check_cells(T, cp.grid_size, len(cp.z_vals))
     dr, d_income, d_transfer = directions[price]
     d_cash = dr * cp.asset_grid + (d_income * cp.z_vals + d_transfer)[:, None]

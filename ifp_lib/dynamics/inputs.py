@@ -18,7 +18,7 @@ def horizon(T: Any) -> int:
 
 def path(name: str, x: Any, T: int) -> Array:
     """Return ``x`` as a flat path of up to ``T`` dates. One number is a path of one."""
-    values = check.vector(name, [x] if np.isscalar(x) else x, 0, MOST_DATES)
+    values = check.vector(name, x if check.is_list(x) else [check.number(name, x)], 0, MOST_DATES)
     if not len(values):
         raise ValueError(f"{name} is empty. Pass at least one value, or leave it out.")
     if len(values) > T:

@@ -33,6 +33,7 @@ FIRST_SIZE = 100  # the young hold only a few levels of assets, so errors averag
 UNSEEN_SHARE = 0.05  # of the target: kinks between those few levels can hide from all four grids
 WIDENING = 2
 FAR, FAR_SIZE = 1e4, 1500  # the policy is known to this many times the grid's top, on these points
+MOST_INTEREST = 6  # over a whole life. With more, a high rate is not explained by long periods
 HIGHEST_RATE = 1.5  # beyond this even a period of twenty years makes r more likely a slip
 
 
@@ -193,7 +194,7 @@ def _timeline(
     income: Array, r: float, beta: float, b: float, survival: ArrayLike | None, a0: float
 ) -> Timeline:
     r, ages = check.number("r", r, above=-1), len(income)
-    if r > HIGHEST_RATE or r * ages > 20 and check.rate_hint(r):
+    if r > HIGHEST_RATE or r * ages > MOST_INTEREST and check.rate_hint(r):
         raise ValueError(f"r = {r:g} is too high for a life of {ages} ages.{check.rate_hint(r)}")
     R, b = np.full(ages, 1 + r), check.limit("b", b)
     limit = repayable_limits(b, R, income.min(axis=1), last=min(b, 0.0))
@@ -227,7 +228,9 @@ def _checked_incomes(income: Any, Pi: Any) -> tuple[Array, Array]:
             f"income contains {table.min():g} at age {table.min(axis=1).argmin()}, but cannot be "
             "negative. If these are logs, pass np.exp(income)."
         )
-    states = 1 if Pi is None else getattr(Pi, "n", None) or check.array("Pi", Pi).shape[-1:][0]
+    states = 1
+    if Pi is not None:
+        states = getattr(Pi, "n", None) or np.atleast_1d(check.array("Pi", Pi)).shape[-1]
     if states != table.shape[1] and np.shape(getattr(Pi, "P", Pi)) != (table.shape[1], 1):
         cure = "Pass its transpose." if len(table) == states else "Give it a column for each."
         raise ValueError(f"income has shape {table.shape}, but Pi has {states} states. {cure}")

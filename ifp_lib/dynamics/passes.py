@@ -15,6 +15,7 @@ from .._utility import Utility, down_to_zero
 from ..population.distribution import Distribution
 from ..population.step import population_step
 from ..savings.egm import Choices, Knots, egm_step
+from ..savings.model_checks import sign_hint
 
 ROUNDING = 1e-12  # of the terms that make up cash: less than this is exactly none
 MOST_SPILL = 1e-9  # the share of a date's cash that may be saved beyond the top of the grid
@@ -57,7 +58,8 @@ class History(NamedTuple):
     def spills(self) -> bool:
         """Does the top of the grid cut anyone's savings short?"""
         kept = self.assets[1:] + self.limits_before[1:]
-        return bool((self.cash - self.consumption - kept > MOST_SPILL * self.cash).any())
+        allowed = MOST_SPILL * self.cash + ROUNDING * np.abs(self.limits_before[1:])
+        return bool((self.cash - self.consumption - kept > allowed).any())
 
     def distribution(self, t: int) -> Distribution:
         grid, mass = self.grid - self.limits_before[t], self.mass[t].T.copy()
@@ -124,7 +126,7 @@ def check_repayment(timeline: Timeline, date: str, cure: str) -> None:
             f"At {date} {t} the poorest household could not repay. It brings in assets of "
             f"{0.0 - timeline.limits_before()[t]:g}, has an income of {timeline.income[t].min():g} "
             f"and faces the limit b = {timeline.limit[t]:g}, which leaves it {poorest[t]:g} to "
-            f"consume. {cure}"
+            f"consume. {cure}{sign_hint(timeline.limit[t])}"
         )
 
 

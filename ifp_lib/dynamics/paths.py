@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _checks as check
 from .._checks import Array, ConvergenceError
 from .._numerics.error_law import grid_error, next_size
 from .._numerics.grids import extended_grid, resampled
@@ -111,11 +112,13 @@ def transition(
             ("b", b, cp.b),
         ]
     }
-    _check_levels(paths["r"], paths["income"])
+    _check_rates(paths["r"], cp.r)
+    _check_income(paths["income"], paths["transfer"])
     R, incomes = 1 + paths["r"], np.outer(paths["income"], cp.z_vals) + paths["transfer"][:, None]
     timeline = Timeline(R[:T], incomes[:T], paths["b"][:T], cp.b, discount=cp.beta * R[1:])
     after = _lasting_problem(cp, paths["r"][-1], incomes[-1], paths["b"][-1])
-    check_repayment(timeline, "date", "Tighten b more slowly, or raise income at that date.")
+    cure = "Raise income or transfer" if b is None else "Tighten b more slowly, or raise income"
+    check_repayment(timeline, "date", f"{cure} at that date.")
 
     before = LongRun(steady.solution, steady.distribution, START_RTOL, sweeps=0)
     history, error = _refine(Shock(timeline, before, after), steady.error)
@@ -209,10 +212,19 @@ def _on_grid(shock: Shock, grid: Array) -> History:
     return follow(shock.timeline, grid, shock.before.cp, *_ends_on_grid(shock, grid))
 
 
-def _check_levels(r: Array, income: Array) -> None:
+def _check_rates(r: Array, usual: float) -> None:
     if r.min() <= -1:
         raise ValueError(f"r[{r.argmin()}] = {r.min():g} is out of range. Choose r > -1.")
-    if income.min() < 0 or income[-1] == 0:
+    huge = r > max(check.GROSS_RATES[0], 4 * usual)
+    if huge.sum() > 1:  # once may be a windfall on assets
+        t = int(huge.argmax())
+        raise ValueError(
+            f"r[{t}] = {r[t]:g}, where the steady state has r = {usual:g}.{check.rate_hint(r[t])}"
+        )
+
+
+def _check_income(income: Array, transfer: Array) -> None:
+    if income.min() < 0 or income[-1] == 0 >= transfer[-1]:
         t = int(income.argmin())
         raise ValueError(
             f"income[{t}] = {income[t]:g}, but this path multiplies z_vals, so 1 means no change "
@@ -221,10 +233,13 @@ def _check_levels(r: Array, income: Array) -> None:
 
 
 def _lasting_problem(cp: ConsumerProblem, r: float, incomes: Array, b: float) -> ConsumerProblem:
+    lasting = (
+        "Each path holds its last value for ever. To end a shock, end its path at the old level."
+    )
+    if incomes.min() < 0:
+        raise ValueError(f"The last transfer leaves an income of {incomes.min():g}. {lasting}")
     try:
         return cp.replace(r=r, z_vals=incomes, b=b, grid_max=cp.grid_max + cp.b - b)
     except ValueError as error:
-        raise ValueError(
-            "Each path holds its last value for ever, and those values have no steady state. "
-            f"To end a shock, end its path at the old level. {error}"
-        ) from None
+        cause = str(error).replace(", or b = math.inf for the natural limit itself", "")
+        raise ValueError(f"The last values have no steady state. {lasting} {cause}") from None

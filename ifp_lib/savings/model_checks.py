@@ -35,7 +35,11 @@ def _per_state(name: str, x: Any, labels: Labels | None, states: int, above: flo
             "with a state for each pair."
         )
     j = int(values.argmin())
-    check.number(f"{name}[{j}]", values[j], above)
+    if values[j] <= above:
+        hint = " If these are in percent, divide them by 100." if values.max() > 2 else ""
+        raise ValueError(
+            f"{name}[{j}] = {values[j]:g} is out of range. Choose {name} > {above:g}.{hint}"
+        )
     return values
 
 
@@ -69,7 +73,7 @@ def _limit_in_state(b: float, r: float, z: float, r_name: str, z_name: str) -> f
         raise ValueError(
             f"b = {b:g} with {r_name} = {r:g} gives {z_name} - {r_name} * b = {z - r * b:g}: the "
             f"poorest household could not keep up the minimum balance. Choose b > {z / r + 0.0:g}."
-            + _sign_hint(b)
+            + sign_hint(b)
         )
     return float(b)
 
@@ -86,7 +90,7 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
         if check.number("grid_max", top) <= bottom:
             raise ValueError(
                 f"grid_max = {top:g} is not above the lowest asset level -b = {bottom:g}. "
-                f"Choose grid_max > {bottom:g}.{_sign_hint(b)}"
+                f"Choose grid_max > {bottom:g}.{sign_hint(b)}"
             )
         grid = np.linspace(bottom, top, check.count("grid_size", size, 2, limit))
     else:
@@ -105,7 +109,7 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
             f"{grid[i + 1]:g}. Sort it and drop repeats, as np.unique does."
         )
     if grid[0] != bottom:
-        hint = _sign_hint(grid[0])
+        hint = sign_hint(grid[0])
         raise ValueError(
             f"asset_grid starts at {grid[0]:g}, but must start at the borrowing limit "
             f"-b = {bottom:g}. Shift it, or pass asset_grid=None for an even grid.{hint}"
@@ -113,6 +117,6 @@ def checked_grid(b: float, top: float, size: int, given: ArrayLike | None, state
     return grid
 
 
-def _sign_hint(lowest: float) -> str:
+def sign_hint(lowest: float) -> str:
     """The limit b is the largest debt, but people often type the lowest level of assets."""
     return f" For debts of up to {-lowest:g}, pass b = {-lowest:g}." if lowest < 0 else ""

@@ -104,10 +104,12 @@ def _warn_if_slow(name: str, work: float, stop: Stopping) -> None:
 def _warn_if_doubtful(solution: Solution, saved: Array) -> None:
     cp = solution.cp
     if saved.max() > HARMLESS_EXCESS * (cp.grid_max + cp.b):
+        cure = "Raise grid_max, or use"
+        if cp._by_state:
+            cure = "With good returns the rich may save past any grid, so use"
         check.warn(
             f"Households save as much as {saved.max() - cp.b:g}, past grid_max = "
-            f"{cp.grid_max:g}, so the policy rests on extrapolation. Raise grid_max, or use "
-            "method='egm'."
+            f"{cp.grid_max:g}, so the policy rests on extrapolation. {cure} method='egm'."
         )
     elif (errors := euler_errors(solution)).max() > LARGE_ERROR:
         i = int(errors.max(axis=1).argmax())

@@ -119,3 +119,19 @@ def test_age_must_be_in_the_life():
     for age in (-1, 2, 0.5):
         with pytest.raises(ValueError, match=f"age = {age}"):
             life_cycle([1, 1]).distribution(age)
+
+
+def test_consumption_that_is_tiny_beside_the_debt_meets_its_closed_form():
+    t, growth = np.arange(60), (0.8 * 1.04) ** 2
+    exact = growth**t * (1.04**-t).sum() / ((growth / 1.04) ** t).sum()
+    life = life_cycle(np.ones(60), r=0.04, beta=0.8, gamma=0.5, b=math.inf)
+    assert life.mean_consumption == pytest.approx(exact, rel=1e-6)
+
+
+def test_common_slips_are_named():
+    with pytest.raises(ValueError, match="gross rate"):
+        life_cycle(np.ones(15), r=1.03)
+    with pytest.raises(ValueError, match="For debts of up to 2, pass b = 2"):
+        life_cycle(np.ones(15), b=-2)
+    with pytest.raises(ValueError, match="Pi has 1 states"):
+        life_cycle(np.ones((15, 2)), Pi=1)

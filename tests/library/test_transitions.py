@@ -133,6 +133,11 @@ def test_windfall_far_past_the_grid_is_spent_by_the_usual_policy():
         (dict(r=[1.02, 1.01]), "gross rate"),
         (dict(b=[2, 2, 1]), "At date 2 the poorest household could not repay.*more slowly"),
         (dict(transfer=[0, -0.49, 0]), "At date 1 the poorest"),
+        (dict(r=[4, 3.5, 0.01]), "4 percent"),
+        (dict(transfer=-0.6), "last transfer leaves an income of -0.1"),
+        (dict(transfer="1"), "not a finite number"),
+        (dict(b=-2), "For debts of up to 2, pass b = 2"),
+        (dict(b=60), r"Choose b < 50\.$"),
         (dict(T=0), "T = 0"),
         (dict(T=10**6), "T = 1,000,000 is past the limit of 5,000"),
     ],
@@ -147,5 +152,12 @@ def test_bad_calls_are_refused():
         transition(ConsumerProblem())
     with pytest.raises(ValueError, match="'w' is unknown.*'r', 'income', 'transfer'"):
         jacobian(solved(0), "w")
+    with pytest.raises(ValueError, match="no derivative"):
+        jacobian(steady_state(ConsumerProblem(z_vals=[0, 0])), "transfer")
     with pytest.raises(ValueError, match="t = 3 is past the end"):
         transition(solved(0), T=3).distribution(3)
+
+
+def test_a_basic_income_in_place_of_earnings_ends_all_saving():
+    path = transition(steady_state(ConsumerProblem()), income=0, transfer=1)
+    assert path.assets[-1] == 0 and path.consumption[-1] == pytest.approx(1)
