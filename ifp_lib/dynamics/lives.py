@@ -16,8 +16,8 @@ from .._utility import Utility, make_utility
 from ..population.distribution import Distribution
 from ..savings.egm import Knots
 from ..savings.income import long_run_shares
-from ..savings.income_checks import checked_chain
-from ..savings.labels import in_order, state_labels
+from ..savings.inputs.chains import checked_chain
+from ..savings.inputs.labels import in_order, state_labels
 from . import inputs
 from .passes import (
     History,

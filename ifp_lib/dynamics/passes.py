@@ -15,7 +15,7 @@ from .._utility import Utility, down_to_zero
 from ..population.distribution import Distribution
 from ..population.step import population_step
 from ..savings.egm import Choices, Knots, egm_step
-from ..savings.model_checks import sign_hint
+from ..savings.inputs.parameters import sign_hint
 
 ROUNDING = 1e-12  # of the terms that make up cash: less than this is exactly none
 MOST_SPILL = 1e-9  # the share of a date's cash that may be saved beyond the top of the grid

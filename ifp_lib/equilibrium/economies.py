@@ -10,7 +10,7 @@ from .._numerics.progress import Progress
 from .._records import frozen
 from ..population.steady import SteadyState
 from ..savings.income import long_run_shares
-from ..savings.income_checks import checked_chain
+from ..savings.inputs.chains import checked_chain
 from .firm import Firm, checked_firm
 from .market import Terms, make_market
 from .price_search import clear

@@ -13,5 +13,5 @@ simulation  one household's life
 conditions  when there is a solution, and what the very rich do
 
 The rest holds no economics. ``fast_egm`` makes the same answer come sooner, ``wide`` extends
-it to the very rich, and ``model_checks``, ``income_checks`` and ``labels`` read the input.
+it to the very rich, and the folder ``inputs`` checks what users pass.
 """

@@ -20,9 +20,9 @@ from .conditions import (
     rich_mpc,
 )
 from .income import long_run_shares
-from .income_checks import TWO_INCOMES, chain_changes, checked_chain
-from .labels import state_labels, with_labels
-from .model_checks import checked_grid, checked_limit, checked_rates, net_incomes
+from .inputs.chains import TWO_INCOMES, chain_changes, checked_chain
+from .inputs.labels import state_labels, with_labels
+from .inputs.parameters import checked_grid, checked_limit, checked_rates, net_incomes
 
 NEAR_ZERO = 1e-6  # of the highest income: how far down utility is checked when the lowest is zero
 FAR = 1e6  # times ordinary wealth

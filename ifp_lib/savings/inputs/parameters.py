@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as check
-from .._checks import Array
-from .._records import Default
-from .conditions import PerState
+from ... import _checks as check
+from ..._checks import Array
+from ..._records import Default
+from ..conditions import PerState
 from .labels import Labels, in_order
 
 SAME_LIMIT = 1e-12  # a limit this close to the natural one, relative to its size, is that one

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._checks import Array
+from ... import _checks as check
+from ..._checks import Array
 
 Labels = tuple[Any, ...]
 
