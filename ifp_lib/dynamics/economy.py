@@ -180,16 +180,14 @@ class Markets:
 
     def newton(self, T: int) -> Function:
         """Return the map from excess supply to the change in capital that would remove it."""
-        from scipy.linalg import lu_factor, lu_solve  # here, because it is slow to import
-
         cp, economy = self.end.cp, self.shock.after
         alpha, delta = economy._firm.alpha, economy._firm.delta
         dr = (alpha - 1) * (economy.r + delta) / economy.K
         d_cash = dr * cp.asset_grid + alpha / economy.K * cp.z_vals[:, None]
         J = Linearised(self.end.solution, self.end.distribution).asset_jacobian(dr, d_cash, T)
         # Assets chosen at t must equal K[t + 1]. K[0] is given, and K[T] moves no price.
-        factors = lu_factor(np.eye(T) - np.column_stack([J[:, 1:], np.zeros(T)]))
-        return lambda excess: lu_solve(factors, excess)
+        inverse = np.linalg.inv(np.eye(T) - np.column_stack([J[:, 1:], np.zeros(T)]))
+        return lambda excess: inverse @ excess
 
     def clear(self, K: Array, newton: Function) -> Array | None:
         """From the guess ``K``, return the path that clears. None: the grid is too short."""

@@ -174,13 +174,14 @@ def _look_on(
 
     Return what each cell expects, less a constant that would only cost digits.
     """
-    expected = np.empty_like(share)
+    expected, constant = np.empty_like(share), later[0, 0]
     for z in range(len(node)):
         for i in range(node.shape[1]):
             k = node[z, i]
-            rise = later[z, k + ONE] - later[z, k]
+            below = later[z, k]
+            rise = later[z, k + ONE] - below
             effect[z, i] = mass[z, i] * rise * per_unit[k]
-            expected[z, i] = later[z, k] + share[z, i] * rise - later[0, 0]
+            expected[z, i] = below + share[z, i] * rise - constant
     return expected
 
 
