@@ -7,13 +7,10 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import Array
-from ..savings.conditions import spectral_radius
 from ..savings.model import ConsumerProblem, check_problem
 from ..savings.solution import Solution
 
 RICH = 30  # times the top of a grid that holds nearly everyone
-LARGEST_LOG = 500  # of a growth factor raised to a power. A tail that needs more counts as thin
-LEAST_EXPONENT = 1e-6  # a smaller one cannot be told from none
 
 
 def asymptotic_mpc(cp: ConsumerProblem) -> Array:
@@ -48,34 +45,7 @@ def pareto_exponent(cp: ConsumerProblem) -> float:
     3.23 inf
     """
     _check_crra(cp, "pareto_exponent")
-    if not cp._by_state:
-        return math.inf
-    lasting = cp._shares > 0
-    Pi, log_G = (x[np.ix_(lasting, lasting)] for x in (cp.Pi, np.log(growth_factors(cp))))
-    _check_drift(float(cp._shares[lasting] @ (Pi * log_G).sum(axis=1)))
-    log_G = np.where(Pi > 0, log_G, 0)
-    if log_G.max() <= 0 or cp._mean_income == 0:  # wealth never grows, or is never replenished
-        return math.inf
-
-    def excess(s: float) -> float:  # convex, and 0 at s = 0, where it slopes down
-        return spectral_radius(Pi * np.exp(s * log_G)) - 1
-
-    s = 1.0
-    while excess(s) >= 0 and s > LEAST_EXPONENT:
-        s /= 2
-    while excess(2 * s) < 0:
-        s *= 2
-        if 2 * s * log_G.max() > LARGEST_LOG:
-            return math.inf
-
-    from scipy.optimize import brentq  # here, because it is slow to import
-
-    return float(brentq(excess, s, 2 * s)) if s > LEAST_EXPONENT else 0.0
-
-
-def growth_factors(cp: ConsumerProblem) -> Array:
-    """Return G[i, j], the growth of a rich household's cash as it moves from state i to j."""
-    return np.outer(1 - cp._rich_mpc, np.broadcast_to(cp.R, len(cp.Pi)))
+    return cp._pareto_exponent if cp._by_state else math.inf
 
 
 def checked_exponent(cp: ConsumerProblem) -> float:
@@ -102,14 +72,6 @@ def warn_of_unknown_tail(solution: Solution) -> None:
                 "its mean may be infinite. The error bar leaves that out. Such a tail can be "
                 "computed only for CRRA utility, given as gamma."
             )
-
-
-def _check_drift(drift: float) -> None:
-    if drift >= 0:
-        raise ValueError(
-            f"Wealth has no stationary distribution: for the rich, its log grows by {drift:.4g} "
-            "a period on average, which must be below 0. Lower beta, gamma or the returns."
-        )
 
 
 def _check_crra(cp: ConsumerProblem, name: str) -> None:

@@ -10,7 +10,8 @@ solvers     iterating any of the three
 solution    the answer, its MPC and its Euler errors
 value       the lifetime utility of following it
 simulation  one household's life
-conditions  when there is a solution, and what the very rich do
+conditions  when there is a solution
+rich        what the very rich consume, and how their wealth grows
 
 The rest holds no economics. ``fast_egm`` makes the same answer come sooner, ``wide`` extends
 it to the very rich, and the folder ``inputs`` checks what users pass.

@@ -1,4 +1,4 @@
-"""When the savings problem has a solution, and what the very rich then do.
+"""When the savings problem has a solution.
 
 The interest rate and the discount factor may each be one number for each state. Every condition
 concerns the matrix ``K(s)[i, j] = Pi[i, j] beta[j] R[j]**s``, whose spectral radius is the
@@ -11,14 +11,10 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import Array
-from .._numerics.fixed_point import fixed_point
-from .._numerics.stopping import DistanceGauge, Stopping
-from .income import reachable
 
 PerState = Any  # a float, or an array with one for each state
 BELOW_ONE = 1 - 1e-15  # r = 1 / beta - 1 can round either way
 EIGENVALUE_ROUNDING = 1e-13
-MPC_STOP, MEMORY = Stopping(tol=1e-11, max_iter=200_000), 8
 
 
 def spectral_radius(matrix: Array) -> float:
@@ -76,38 +72,3 @@ def check_spells_without_income(
             f"beta * R**(1 - gamma) * Pi has spectral radius {radius:.6g}, which must be below 1. "
             "Raise r or the lowest income, or lower gamma."
         )
-
-
-def rich_mpc(Pi: Array, beta: PerState, R: PerState, gamma: float) -> Array:
-    """Return the limit m of consumption over cash in each state, by Ma and Toda's formula.
-
-    With c = m * cash and no income, the Euler equation is ``1 / m = 1 + (K m**-gamma)**(1/gamma)``
-    for K = K(1 - gamma). Where that has no solution, m is 0.
-    """
-    K, mpc = Pi * beta * R ** (1 - gamma), np.zeros(len(Pi))
-    # What happens in a state depends only on the states that can follow it.
-    futures, which = np.unique(reachable(Pi), axis=0, return_inverse=True)
-    radii = np.array([spectral_radius(K[np.ix_(future, future)]) for future in futures])
-    spends = radii[which.ravel()] < 1
-    if spends.any():
-        mpc[spends] = _positive_mpc(K[np.ix_(spends, spends)], gamma, radii[radii < 1].max())
-    return mpc
-
-
-def _positive_mpc(K: Array, gamma: float, radius: float) -> Array:
-    def step(log_m: Array) -> Array:  # in logs, so that m stays positive and no power overflows
-        least = log_m.min()
-        saved_per_unit = (K @ np.exp(gamma * (least - log_m))) ** (1 / gamma) * np.exp(-least)
-        return -np.log1p(saved_per_unit)
-
-    if_alike = 1 - radius ** (1 / gamma)  # the answer if K's rows have equal sums
-    log_m, _ = fixed_point(
-        step,
-        np.full(len(K), np.log(if_alike)),
-        MPC_STOP,
-        DistanceGauge(horizon=1 / if_alike, floor=1),
-        memory=MEMORY,
-        name="The MPC of the rich",
-        advice="It is very close to 0. Lower beta or gamma a little.",
-    )
-    return np.exp(log_m)

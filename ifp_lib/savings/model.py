@@ -17,12 +17,12 @@ from .conditions import (
     check_spells_without_income,
     checked_impatience,
     checked_radii,
-    rich_mpc,
 )
 from .income import long_run_shares
 from .inputs.chains import TWO_INCOMES, chain_changes, checked_chain
 from .inputs.labels import state_labels, with_labels
 from .inputs.parameters import checked_grid, checked_limit, checked_rates, net_incomes
+from .rich import rich_mpc, tail_exponent
 
 NEAR_ZERO = 1e-6  # of the highest income: how far down utility is checked when the lowest is zero
 FAR = 1e6  # times ordinary wealth
@@ -175,6 +175,11 @@ class ConsumerProblem(Model):
     def _rich_mpc(self) -> Array:
         """The limit of consumption over cash in each state, for CRRA utility."""
         return rich_mpc(self.Pi, self.beta, self.R, self.gamma or 1.0)
+
+    @cached_property
+    def _pareto_exponent(self) -> float:
+        growth = np.outer(1 - self._rich_mpc, np.broadcast_to(self.R, len(self.Pi)))
+        return tail_exponent(self.Pi, self._shares, growth, has_income=self._mean_income != 0)
 
     def _crowded_grid(self, top: float, size: int) -> Array:
         """Return levels of a + b up to ``top``, placed where this household's policy bends."""

@@ -1,0 +1,87 @@
+"""What the very rich consume, and how their wealth grows. ``conditions`` defines K(s)."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array
+from .._numerics.fixed_point import fixed_point
+from .._numerics.stopping import DistanceGauge, Stopping
+from .conditions import PerState, spectral_radius
+from .income import reachable
+
+MPC_STOP, MEMORY = Stopping(tol=1e-11, max_iter=200_000), 8
+LARGEST_LOG = 500  # of a growth factor raised to a power. A tail that needs more counts as thin
+LEAST_EXPONENT = 1e-6  # a smaller one cannot be told from none
+
+
+def rich_mpc(Pi: Array, beta: PerState, R: PerState, gamma: float) -> Array:
+    """Return the limit m of consumption over cash in each state, by Ma and Toda's formula.
+
+    With c = m * cash and no income, the Euler equation is ``1 / m = 1 + (K m**-gamma)**(1/gamma)``
+    for K = K(1 - gamma). Where that has no solution, m is 0.
+    """
+    K, mpc = Pi * beta * R ** (1 - gamma), np.zeros(len(Pi))
+    # What happens in a state depends only on the states that can follow it.
+    futures, which = np.unique(reachable(Pi), axis=0, return_inverse=True)
+    radii = np.array([spectral_radius(K[np.ix_(future, future)]) for future in futures])
+    spends = radii[which.ravel()] < 1
+    if spends.any():
+        mpc[spends] = _positive_mpc(K[np.ix_(spends, spends)], gamma, radii[radii < 1].max())
+    return mpc
+
+
+def _positive_mpc(K: Array, gamma: float, radius: float) -> Array:
+    def step(log_m: Array) -> Array:  # in logs, so that m stays positive and no power overflows
+        least = log_m.min()
+        saved_per_unit = (K @ np.exp(gamma * (least - log_m))) ** (1 / gamma) * np.exp(-least)
+        return -np.log1p(saved_per_unit)
+
+    if_alike = 1 - radius ** (1 / gamma)  # the answer if K's rows have equal sums
+    log_m, _ = fixed_point(
+        step,
+        np.full(len(K), np.log(if_alike)),
+        MPC_STOP,
+        DistanceGauge(horizon=1 / if_alike, floor=1),
+        memory=MEMORY,
+        name="The MPC of the rich",
+        advice="It is very close to 0. Lower beta or gamma a little.",
+    )
+    return np.exp(log_m)
+
+
+def tail_exponent(Pi: Array, shares: Array, G: Array, has_income: bool) -> float:
+    """Return the s > 0 at which ``Pi * G**s`` has spectral radius 1, or infinity if there is none.
+
+    G[i, j] is the growth of a rich household's cash as it moves from state i to j, and
+    ``shares`` is the stationary distribution of ``Pi``.
+    """
+    lasting = shares > 0
+    Pi, log_G = (x[np.ix_(lasting, lasting)] for x in (Pi, np.log(G)))
+    _check_drift(float(shares[lasting] @ (Pi * log_G).sum(axis=1)))
+    log_G = np.where(Pi > 0, log_G, 0)
+    if log_G.max() <= 0 or not has_income:  # wealth never grows, or is never replenished
+        return math.inf
+
+    def excess(s: float) -> float:  # convex, and 0 at s = 0, where it slopes down
+        return spectral_radius(Pi * np.exp(s * log_G)) - 1
+
+    s = 1.0
+    while excess(s) >= 0 and s > LEAST_EXPONENT:
+        s /= 2
+    while excess(2 * s) < 0:
+        s *= 2
+        if 2 * s * log_G.max() > LARGEST_LOG:
+            return math.inf
+
+    from scipy.optimize import brentq  # here, because it is slow to import
+
+    return float(brentq(excess, s, 2 * s)) if s > LEAST_EXPONENT else 0.0
+
+
+def _check_drift(drift: float) -> None:
+    if drift >= 0:
+        raise ValueError(
+            f"Wealth has no stationary distribution: for the rich, its log grows by {drift:.4g} "
+            "a period on average, which must be below 0. Lower beta, gamma or the returns."
+        )
