@@ -47,6 +47,10 @@ def random_life(seed):
     )
 
 
+def crowded(cp, top=40, size=500):
+    return cp.replace(asset_grid=top * np.linspace(0, 1, size) ** 3 - cp.b)
+
+
 def hard_problems():
     many, persistent = income_process(0.9, 0.5, 31), income_process(0.98, 0.7, 5)
     rare = dict(Pi=[[0.9, 0.1, 0], [0.1, 0.8999, 1e-4], [0, 0.3, 0.7]], z_vals=[0.5, 1, 300])

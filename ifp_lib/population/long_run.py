@@ -79,6 +79,13 @@ def solve_on_grid(
     return LongRun(solution, distribution, rtol, sweeps)
 
 
+def solve_up_to(
+    cp: ConsumerProblem, size: int, top: float, rtol: float, near: LongRun | None, reuse_mass: bool
+) -> LongRun:
+    """Solve on ``size`` crowded points, that reach ``top`` above the limit."""
+    return solve_on_grid(on_grid(cp, cp._crowded_grid(top, size) - cp.b), rtol, near, reuse_mass)
+
+
 def first_look(cp: ConsumerProblem) -> LongRun:
     """Return a rough answer, to learn how far up households go."""
     top = LOOK_TOP * cp._income_scale
@@ -105,8 +112,7 @@ def solve_with_room(
 ) -> LongRun:
     """Solve on ``size`` points, raising ``top`` by ``factor`` until it cuts no tail short."""
     while top < HIGHEST_TOP * cp._income_scale:
-        grid = cp._crowded_grid(top, size) - cp.b
-        near = solve_on_grid(on_grid(cp, grid), rtol, near, reuse_mass)
+        near = solve_up_to(cp, size, top, rtol, near, reuse_mass)
         if near.occupied_width < near.grid_width:
             return near
         top *= factor

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import ConvergenceError
-from .._utility import LARGEST_POWER
-from ..savings.model import ConsumerProblem, on_grid
-from .long_run import LOOK_RTOL, LongRun, first_look, fitted_top, solve_on_grid, solve_with_room
+from ..savings.model import ConsumerProblem
+from .long_run import LOOK_RTOL, LongRun, first_look, fitted_top, solve_up_to, solve_with_room
 from .tail import checked_exponent
 
 FIRST_SIZE = 60  # on fewer points, errors do not yet follow their law
@@ -50,7 +49,7 @@ class ParetoTail:
             log_reach = -math.log(BEYOND_PER_RTOL * self.rtol) / (self.exponent - 1)
             top = min(BODY * scale * math.exp(min(log_reach, 200)), _highest_top(cp))
             size = FIRST_SIZE + int(POINTS_PER_LOG * max(math.log(top / scale), 0))
-            answer = self._solve(cp, top, size // 2, LOOK_RTOL, None, reuse_mass=False)
+            answer = solve_up_to(cp, size // 2, top, LOOK_RTOL, None, reuse_mass=False)
             if answer.mean_cash < 2 * scale:
                 return answer, size
             scale = answer.mean_cash
@@ -61,7 +60,7 @@ class ParetoTail:
         if near.rtol <= self.rtol and self.cut_off(near) > self.rtol * near.mean_cash / 2:
             self._check_within_reach(near)
             top = min(WIDENING * top, _highest_top(near.cp))
-        return self._solve(near.cp, top, size, rtol, near, reuse_mass)
+        return solve_up_to(near.cp, size, top, rtol, near, reuse_mass)
 
     def cut_off(self, answer: LongRun) -> float:
         """Return the mean assets that are missing because savings stop at the top.
@@ -75,19 +74,6 @@ class ParetoTail:
         onward = (cp.Pi * cp.R * (1 - cp._rich_mpc))[np.ix_(lasting, lasting)]
         lifetimes = np.linalg.solve(np.eye(len(onward)) - onward, np.ones(len(onward)))
         return float(lost[lasting] @ lifetimes)
-
-    def _solve(
-        self,
-        cp: ConsumerProblem,
-        top: float,
-        size: int,
-        rtol: float,
-        near: LongRun | None,
-        reuse_mass: bool,
-    ) -> LongRun:
-        return solve_on_grid(
-            on_grid(cp, cp._crowded_grid(top, size) - cp.b), rtol, near, reuse_mass
-        )
 
     def _check_within_reach(self, answer: LongRun) -> None:
         share = self.cut_off(answer) / answer.mean_cash
@@ -106,7 +92,4 @@ def tail_of(cp: ConsumerProblem, rtol: float) -> ThinTail | ParetoTail:
 
 
 def _highest_top(cp: ConsumerProblem) -> float:
-    """Marginal utility must stay within floating point, too."""
-    return min(
-        10.0**HIGHEST_POWER * cp._income_scale, 10 ** min(LARGEST_POWER / (cp.gamma or 1), 100)
-    )
+    return min(10.0**HIGHEST_POWER * cp._income_scale, cp._highest_assets)

@@ -20,8 +20,8 @@ ROUGHLY = Stopping(tol=0.1, max_iter=20_000)  # a thinned grid's own error is ab
 HORIZON = 10  # accelerated steps still to come add up to no more than about ten of the last
 MEMORY = 6  # of Anderson's mix
 
-# Extending the last line of a policy admits false, flat fixed points. So saving stops at the
-# top of the grid, and we move the top to where that does no harm.
+# Extending the last line of a policy admits false, flat fixed points. So we fix its slope
+# above the top of the grid, and move the top to where that does no harm.
 FAR_POINTS = np.linspace(0, 1, 16)
 FAR = 20  # times the most cash on the user's grid
 FARTHER_POINTS = np.linspace(0, 1, 100)  # where returns can carry a household far up

@@ -132,7 +132,6 @@ class ConsumerProblem(Model):
                     self.Pi, self.beta, self.R, utility.gamma, self._net_income
                 )
         self.u, self.du, self.du_inverse, self.gamma = utility
-        self._zero_stand_in = self._least_c if self.c_min == 0 else 0.0
         if self._by_state and self.c_min > 0:
             self._least_c = self._least_with_saving()
 
@@ -167,6 +166,16 @@ class ConsumerProblem(Model):
         return float(self._net_income.max()) or self._asked_width
 
     @property
+    def _zero_stand_in(self) -> float:
+        """The consumption that stands in for zero, if anyone can have nothing."""
+        return self._least_c if self.c_min == 0 else 0.0
+
+    @property
+    def _highest_assets(self) -> float:
+        """A level up to which CRRA marginal utility stays within floating point."""
+        return 10 ** min(LARGEST_POWER / (self.gamma or 1), 100)
+
+    @property
     def _horizon(self) -> float:
         """The discounted number of periods in a life."""
         return 1 / (1 - self._discounting)
@@ -193,7 +202,7 @@ class ConsumerProblem(Model):
         ordinary = max(self._asked_width, self.grid_max + self.b) + self._income_scale
         if self.gamma is None:
             return OWN_FAR * ordinary
-        return max(min(factor * ordinary, 10 ** min(LARGEST_POWER / self.gamma, 100)), 2 * ordinary)
+        return max(min(factor * ordinary, self._highest_assets), 2 * ordinary)
 
     def _arguments(self) -> dict[str, Any]:
         names = "r", "beta", "Pi", "z_vals"

@@ -19,14 +19,10 @@ from ifp_lib import (
     solve,
     steady_state,
 )
-from tests.calibrations import plain_policy, random_problem, random_risky_problem
+from tests.calibrations import crowded, plain_policy, random_problem, random_risky_problem
 
 SEEDS = range(8)
 RISKY = ConsumerProblem(r=[-0.1, 0.15], Pi=[0.5, 0.5], gamma=2)
-
-
-def crowded(cp, size=1600):
-    return cp.replace(asset_grid=300 * np.linspace(0, 1, size) ** 3 - cp.b)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -53,7 +49,7 @@ def test_plain_numbers_stay_plain():
 def test_every_method_agrees_with_a_plain_solver(seed, method, rtol):
     cp = random_risky_problem(seed)
     x, _, c = plain_policy(cp, top=2000, size=3000)
-    solution = solve(crowded(cp), method, tol=1e-6)
+    solution = solve(crowded(cp, 300, 1600), method, tol=1e-6)
     found = solution.consumption(x[x < 20] - cp.b, np.arange(len(c))[:, None])
     assert np.allclose(found, c[:, x < 20], rtol=rtol, atol=0)
 
@@ -97,7 +93,7 @@ def test_a_cake_with_risky_returns_meets_its_closed_form():
 
 
 def test_a_simulation_pays_the_return_of_the_state_that_is_entered():
-    cp, states = crowded(RISKY), np.random.default_rng(0).integers(2, size=200)
+    cp, states = crowded(RISKY, 300, 1600), np.random.default_rng(0).integers(2, size=200)
     solution = solve(cp)
     a = compute_asset_series(cp, 200, c=solution.c, states=states)
     spent = solution.consumption(a[:-1], states)

@@ -17,14 +17,10 @@ from ifp_lib import (
     stationary_distribution,
     steady_state,
 )
-from tests.calibrations import known_problem, plain_mean_assets, random_problem
+from tests.calibrations import crowded, known_problem, plain_mean_assets, random_problem
 
 EDGES = load("edges.json")
 NAMES = ["zero income", "zero income, gamma=0.5", "natural limit", "quarterly"]
-
-
-def crowded(cp, top=40, size=500):
-    return cp.replace(asset_grid=top * np.linspace(0, 1, size) ** 3 - cp.b)
 
 
 @pytest.mark.parametrize("rtol", [1e-3, 1e-4, 1e-5])
